@@ -1,0 +1,1 @@
+"""Data sets: in memory, from files, bundled, downloaded or generated."""

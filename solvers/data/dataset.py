@@ -1,0 +1,160 @@
+"""The data set: a matrix of samples and their targets, checked once and never changed."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from solvers.arrays import Floats, Matrix, dense, squared_norms
+from solvers.memo import Memo, once
+
+MAX_CENTRED_ENTRIES = 50_000_000
+"""Centring fills a sparse matrix in, so past this many entries columns are scaled but not centred."""
+
+
+class Dataset:
+    """`X` (n samples by d features, dense or sparse) and `y` (n targets). The inputs are copied.
+
+    `notes` say what was done to the data on the way in. `signal` is the vector that generated synthetic
+    targets, where there is one.
+    """
+
+    def __init__(
+        self,
+        X: Any,
+        y: Any,
+        *,
+        name: str = "data",
+        feature_names: Sequence[str] | None = None,
+        notes: Sequence[str] = (),
+        signal: Floats | None = None,
+    ) -> None:
+        if feature_names is None and hasattr(X, "columns"):
+            feature_names = list(X.columns)
+        self.X: Matrix = _matrix(X)
+        self.y: Floats = _targets(y, self.n_samples)
+        self.name = name
+        self.notes = tuple(notes)
+        self.signal = signal
+        if feature_names is not None and len(feature_names) != self.n_features:
+            raise ValueError(f"There are {len(feature_names)} feature names for {self.n_features} columns.")
+        self._feature_names = None if feature_names is None else tuple(map(str, feature_names))
+        self.memo = Memo()
+
+    @property
+    def n_samples(self) -> int:
+        return int(self.X.shape[0])
+
+    @property
+    def n_features(self) -> int:
+        return int(self.X.shape[1])
+
+    @once
+    def feature_names(self) -> tuple[str, ...]:
+        return self._feature_names or tuple(f"x{j + 1}" for j in range(self.n_features))
+
+    @once
+    def nnz(self) -> int:
+        return int(self.X.nnz if sp.issparse(self.X) else np.count_nonzero(self.X))
+
+    @property
+    def density(self) -> float:
+        return self.nnz / (self.n_samples * self.n_features)
+
+    @once
+    def classes(self) -> Floats:
+        """The distinct targets, in increasing order."""
+        return np.unique(self.y)
+
+    @once
+    def fingerprint(self) -> str:
+        """Equal for data sets that hold the same numbers in the same layout."""
+        parts = (self.X.indptr, self.X.indices, self.X.data) if sp.issparse(self.X) else (self.X,)
+        digest = hashlib.sha256(repr(self.X.shape).encode())
+        for part in (*parts, self.y):
+            digest.update(part)
+        return digest.hexdigest()
+
+    @once
+    def badly_scaled(self) -> bool:
+        """Whether the columns' typical entries are so large, or so unequal, that standardising would help."""
+        counts = np.asarray((self.X != 0).sum(axis=0)).ravel()
+        sizes = np.sqrt(squared_norms(self.X, axis=0)[counts > 0] / counts[counts > 0])
+        return bool(sizes.size and (sizes.max() > 50 or sizes.max() > 100 * sizes.min()))
+
+    def normalize_rows(self) -> "Dataset":
+        """A copy in which every nonzero row has Euclidean length 1."""
+
+        def build() -> Dataset:
+            scale = _reciprocal(np.sqrt(squared_norms(self.X, axis=1)))
+            return self._with(sp.diags_array(scale) @ self.X, "Rows are scaled to length 1.")
+
+        return self.memo.get("rows", build)
+
+    def standardize(self) -> "Dataset":
+        """A copy in which every column has mean 0 and variance 1. Constant columns are kept as they are."""
+        return self.memo.get("columns", self._standardized)
+
+    def _standardized(self) -> "Dataset":
+        n = self.n_samples
+        varies = dense(self.X.max(axis=0)).ravel() > dense(self.X.min(axis=0)).ravel()
+        mean = np.asarray(self.X.mean(axis=0)).ravel() * varies
+        if not sp.issparse(self.X) or n * self.n_features <= MAX_CENTRED_ENTRIES:
+            X, note = dense(self.X) - mean, "Columns have mean 0 and variance 1."
+            variance = squared_norms(X, axis=0) / n
+        else:
+            X, note = self.X, "Columns have variance 1. They are not centred, which keeps the matrix sparse."
+            variance = np.maximum(squared_norms(X, axis=0) / n - mean**2, 0.0)
+        return self._with(X @ sp.diags_array(_reciprocal(np.sqrt(variance) * varies)), note)
+
+    def _with(self, X: Matrix, note: str) -> "Dataset":
+        return Dataset(X, self.y, name=self.name, feature_names=self._feature_names, notes=(*self.notes, note))
+
+    def __repr__(self) -> str:
+        return f"Dataset({self.name!r}, {self.n_samples} x {self.n_features}, {self.density:.0%} nonzero)"
+
+
+def _reciprocal(values: Floats) -> Floats:
+    return 1.0 / np.where(values > 0, values, 1.0)
+
+
+def _real(name: str, values: Any) -> Floats:
+    if np.iscomplexobj(values):
+        raise ValueError(f"{name} must hold real numbers, not complex ones.")
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a regular array of numbers: {error}") from None
+
+
+def _matrix(X: Any) -> Matrix:
+    matrix: Matrix = X if sp.issparse(X) else _real("X", X)
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise ValueError(f"X must be a matrix with at least one row and column; its shape is {matrix.shape}.")
+    if sp.issparse(matrix):
+        rows = matrix.tocsr()
+        parts = (_real("X", rows.data), rows.indices.copy(), rows.indptr.copy())
+        matrix = sp.csr_matrix(parts, shape=rows.shape)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    values = matrix.data if sp.issparse(matrix) else matrix
+    if not np.isfinite(values).all():
+        entries = sp.coo_array(matrix)
+        first = np.flatnonzero(~np.isfinite(entries.data))[0]
+        row, column = entries.row[first] + 1, entries.col[first] + 1
+        raise ValueError(f"X holds {entries.data[first]} in row {row}, column {column} (counting from 1).")
+    values.flags.writeable = False
+    return matrix
+
+
+def _targets(y: Any, n: int) -> Floats:
+    targets = _real("y", y)
+    if targets.shape not in ((n,), (n, 1)):
+        raise ValueError(f"y must hold one target for each of the {n} rows of X; its shape is {targets.shape}.")
+    targets = targets.ravel()
+    if (bad := np.flatnonzero(~np.isfinite(targets))).size:
+        raise ValueError(f"y holds {targets[bad[0]]} in row {bad[0] + 1} (counting from 1).")
+    targets.flags.writeable = False
+    return targets

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# Tests run side by side, and the matrices are small: BLAS threads would only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder that holds `expected.json` and `libsvm/NAME.xz`. Tests that need it skip without it."""
+    folder = os.environ.get("DESCENT_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("DESCENT_REFERENCE_DATA is not set")
+    return Path(folder)
