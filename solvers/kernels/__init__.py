@@ -1,0 +1,1 @@
+"""The compiled primitives that the methods share."""

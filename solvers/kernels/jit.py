@@ -1,0 +1,134 @@
+"""How kernels are compiled and cached.
+
+Kernels release the GIL and are built without numba's reference counting, which makes passing tuples of arrays
+free and halves the compile time. The price: a kernel cannot allocate, so its scratch arrays come from Python,
+and it copies with loops, not with `a[:] = b`.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_path
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from solvers\.((?:kernels|methods)[\w.]*) import", re.MULTILINE)
+_COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.MULTILINE)
+
+
+@functools.cache
+def cache_root() -> Path | None:
+    """The folder for compiled kernels, or None if it cannot be written."""
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("descent-explorer") / "kernels")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return None
+    return root
+
+
+def cache_notice() -> str | None:
+    if cache_root() is not None:
+        return None
+    return "No writable cache folder, so the solvers compile again at every start. Set NUMBA_CACHE_DIR to one."
+
+
+@functools.cache
+def _sources(path: Path) -> frozenset[str]:
+    """The text of a file and of all the compiled code that it imports, directly or not."""
+    text = path.read_text(encoding="utf-8")
+    if path.parent != _PACKAGE / "kernels" and not _COMPILED.search(text):
+        return frozenset()
+    imported = (_PACKAGE.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(text))
+    return frozenset([text]).union(*(_sources(other) for other in imported if other.exists()))
+
+
+def _compile(function: F, *, cache: bool = False, fastmath: set[str] | None = None, **options: Any) -> F:
+    # fastmath is always given, or a callee would inherit its caller's. No flag assumes finite values.
+    flags = {"contract"} | (fastmath or set())
+    decorate = numba.njit(nogil=True, error_model="numpy", fastmath=flags, _nrt=False, no_cfunc_wrapper=True, **options)
+    compiled = decorate(function)
+    root, path = cache_root(), Path(function.__code__.co_filename)
+    if cache and root is not None and path.is_file() and compiled is not function:
+        # numba's own cache misses an edit to a callee in another file, so the folder is keyed on the sources.
+        key = hashlib.sha256("".join(sorted(_sources(path))).encode()).hexdigest()[:16]
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(root / key)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = previous
+    return cast(F, compiled)
+
+
+def kernel(function: F) -> F:
+    """Compiled code that Python calls. It is cached on disk."""
+    return _compile(function, cache=True)
+
+
+def primitive(function: F) -> F:
+    """Compiled code that only other compiled code calls."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inline(function: F) -> F:
+    """A primitive small enough to belong inside its caller's loop."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def reduction(function: F) -> F:
+    """An inline primitive whose sums may be reordered, so that they vectorise."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz"})
+
+
+class _CompilerTime(event.Listener, threading.local):
+    """The CPU time that each thread has spent compiling, or loading compiled code."""
+
+    depth = 0
+    started = 0.0
+    total = 0.0
+
+    def on_start(self, _: object) -> None:
+        if self.depth == 0:
+            self.started = time.thread_time()
+        self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            self.total += time.thread_time() - self.started
+
+
+class _Compilations(event.Listener):
+    """Counts real compilations. numba's global lock lets one thread at a time in here."""
+
+    active = 0
+    finished = 0
+
+    def on_start(self, _: object) -> None:
+        self.active += 1
+
+    def on_end(self, _: object) -> None:
+        self.active -= 1
+        self.finished += 1
+
+
+_compiler_time, compilations = _CompilerTime(), _Compilations()
+event.register("numba:compiler_lock", _compiler_time)
+event.register("numba:compile", compilations)
+
+
+def solver_clock() -> float:
+    """This thread's CPU time, less what it spent in the compiler."""
+    return time.thread_time() - _compiler_time.total

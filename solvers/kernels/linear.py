@@ -1,0 +1,150 @@
+"""Vectors, and one matrix type that serves dense and sparse data alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from solvers.arrays import Floats, Ints, Matrix
+from solvers.kernels.jit import inline, primitive, reduction
+
+
+class Lines(NamedTuple):
+    """A matrix stored line by line: by rows, or by columns.
+
+    Line i has the values `val[ptr[i]:ptr[i + 1]]`, at the positions `idx[...]` or, if `dense`, at all of them.
+    The indices are unsigned, which spares numba its checks for negative ones.
+    """
+
+    ptr: Ints
+    idx: Ints
+    val: Floats
+    dense: bool
+    flat: float
+    """The value that all the nonzeros share, as in one-hot data, or 0 if they differ."""
+
+
+def lines(X: Matrix) -> Lines:
+    """The rows of a dense or CSR matrix."""
+    if not sp.issparse(X):
+        ptr = np.arange(X.shape[0] + 1, dtype=np.uint32) * np.uint32(X.shape[1])
+        return Lines(ptr, np.empty(0, np.uint32), _frozen(np.ascontiguousarray(X).reshape(-1)), True, 0.0)
+    flat = float(X.data[0]) if X.nnz and X.data.min() == X.data.max() else 0.0
+    idx = np.require(X.indices, np.int32, "CW").view(np.uint32)
+    return Lines(X.indptr.astype(np.uint32), idx, _frozen(X.data), False, flat)
+
+
+def _frozen(values: Floats) -> Floats:
+    # Read-only and writable arrays are different types to numba, and a second type would compile again.
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+@reduction
+def inner(a: Floats, b: Floats) -> float:
+    """a.b, over the length of a."""
+    total = 0.0
+    for k in range(a.size):
+        total += a[k] * b[k]
+    return total
+
+
+@reduction
+def distance2(a: Floats, b: Floats) -> float:
+    """|a - b|^2."""
+    total = 0.0
+    for k in range(a.size):
+        total += (a[k] - b[k]) ** 2
+    return total
+
+
+@inline
+def copy(source: Floats, out: Floats) -> None:
+    for k in range(source.size):
+        out[k] = source[k]
+
+
+@inline
+def scale(alpha: float, x: Floats) -> None:
+    for k in range(x.size):
+        x[k] *= alpha
+
+
+@inline
+def combine(alpha: float, a: Floats, beta: float, b: Floats, out: Floats) -> None:
+    """out = alpha a + beta b. `out` may be a or b."""
+    for k in range(out.size):
+        out[k] = alpha * a[k] + beta * b[k]
+
+
+@reduction
+def dot_entries(X: Lines, i: int, first: int, last: int, x: Floats) -> float:
+    """The part of line i's product with x that comes from the stored entries first, ..., last - 1."""
+    total, lo, hi = 0.0, np.uint64(first), np.uint64(last)
+    if X.dense:
+        origin = np.uint64(X.ptr[i])
+        for k in range(lo, hi):
+            total += X.val[k] * x[k - origin]
+    elif X.flat:
+        for k in range(lo, hi):
+            total += x[X.idx[k]]
+        total *= X.flat
+    else:
+        for k in range(lo, hi):
+            total += X.val[k] * x[X.idx[k]]
+    return total
+
+
+@inline
+def add_entries(X: Lines, i: int, first: int, last: int, alpha: float, x: Floats) -> None:
+    """x += alpha times the stored entries first, ..., last - 1 of line i."""
+    lo, hi = np.uint64(first), np.uint64(last)
+    if X.dense:
+        origin = np.uint64(X.ptr[i])
+        for k in range(lo, hi):
+            x[k - origin] += alpha * X.val[k]
+    elif X.flat:
+        alpha *= X.flat
+        for k in range(lo, hi):
+            x[X.idx[k]] += alpha
+    else:
+        for k in range(lo, hi):
+            x[X.idx[k]] += alpha * X.val[k]
+
+
+@inline
+def dot(X: Lines, i: int, x: Floats) -> float:
+    """Line i times x."""
+    return dot_entries(X, i, X.ptr[i], X.ptr[i + 1], x)
+
+
+@inline
+def add(X: Lines, i: int, alpha: float, x: Floats) -> None:
+    """x += alpha times line i."""
+    add_entries(X, i, X.ptr[i], X.ptr[i + 1], alpha, x)
+
+
+@inline
+def seek(X: Lines, i: int, position: int) -> int:
+    """The first stored entry of line i at or after `position`."""
+    lo, hi = np.int64(X.ptr[i]), np.int64(X.ptr[i + 1])
+    if X.dense:
+        return int(lo + position)
+    while hi - lo > 32:
+        middle = (lo + hi) >> 1
+        if X.idx[middle] < position:
+            lo = middle + 1
+        else:
+            hi = middle
+    before = 0  # counting has no branch to mispredict, which on a short line beats bisection
+    for k in range(np.uint64(lo), np.uint64(hi)):
+        before += X.idx[k] < np.uint32(position)
+    return int(lo + before)
+
+
+@primitive
+def multiply(X: Lines, first: int, last: int, alpha: float, x: Floats, out: Floats) -> None:
+    """out[i] = alpha (line i).x for the lines first, ..., last - 1."""
+    for i in range(first, last):
+        out[i] = alpha * dot(X, i, x)

@@ -1,0 +1,49 @@
+"""The prox of the penalty, in place: x = argmin_z t g(z) + |z - x|^2 / 2."""
+
+import math
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.kernels.jit import inline, primitive
+from solvers.kernels.model import Model, Penalty
+
+
+@inline
+def shrink(g: Penalty, u: float, threshold: float, factor: float) -> float:
+    """One coordinate's prox, with threshold = t l1 and factor = 1 / (1 + t l2). NaN stays NaN."""
+    kept = threshold if u > threshold else u
+    kept = -threshold if kept < -threshold else kept
+    z = (u - kept) * factor
+    z = g.lower if z < g.lower else z
+    return g.upper if z > g.upper else z
+
+
+@inline
+def prox_range(g: Penalty, first: int, last: int, t: float, x: Floats) -> None:
+    """On the coordinates first, ..., last - 1, which for the group lasso must be one block."""
+    lo, hi = np.uint64(first), np.uint64(min(last, g.count))
+    threshold, factor = t * g.l1, 1.0 / (1.0 + t * g.l2)
+    if g.grouped:
+        squares = 0.0
+        for i in range(lo, hi):
+            squares += x[i] * x[i]
+        norm = math.sqrt(squares)
+        factor *= 0.0 if norm <= threshold else 1.0 - threshold / norm
+        threshold = 0.0
+    for i in range(lo, hi):
+        x[i] = shrink(g, x[i], threshold, factor)
+
+
+@inline
+def prox_block(P: Model, j: int, t: float, x: Floats) -> None:
+    prox_range(P.g, P.blocks[j], P.blocks[j + 1], t, x)
+
+
+@primitive
+def prox(P: Model, t: float, x: Floats) -> None:
+    if P.g.grouped:
+        for j in range(P.m):
+            prox_block(P, j, t, x)
+    else:
+        prox_range(P.g, np.int64(0), P.d, t, x)

@@ -1,0 +1,146 @@
+"""Block gradients at the cost of the block's nonzeros, by keeping the margins of a moving point up to date."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.kernels.elementary import exp
+from solvers.kernels.jit import inline, primitive, reduction
+from solvers.kernels.linear import add, inner, multiply
+from solvers.kernels.losses import LOGISTIC, derivatives
+from solvers.kernels.model import Model, margins
+from solvers.kernels.prox import prox_block
+
+_REACH = 600.0
+"""How large a margin may get before its exponential is in danger of overflow."""
+
+
+class Tracker(NamedTuple):
+    """The margins u = X x of a point x that changes a block at a time.
+
+    For the logistic loss on one-hot data, a move multiplies all the exponentials that it touches by one factor
+    or its inverse. So `e` = y exp(y u) is kept as well, and a block gradient evaluates no exponential.
+    """
+
+    u: Floats
+    e: Floats
+    """Empty where that trick does not apply."""
+    room: Floats
+    """How far the margins may still move before `e` is recomputed. At 0 or below, `e` is not in use."""
+    r: Floats
+    u_part: Floats
+    y_part: Floats
+
+
+def tracker(P: Model) -> Tracker:
+    """Call `track` before the first use."""
+    multiplicative = P.loss.code == LOGISTIC and P.columns.flat != 0 and P.columns.val.size < P.n * P.m
+    u, r, u_part, y_part = np.zeros((4, P.n))
+    return Tracker(u, np.zeros(P.n if multiplicative else 0), np.zeros(1), r, u_part, y_part)
+
+
+@primitive
+def _exponentiate(y: Floats, T: Tracker) -> None:
+    large = 0
+    for i in range(T.e.size):
+        T.e[i] = y[i] * exp(y[i] * T.u[i])
+        large += abs(T.u[i]) > _REACH / 2
+    T.room[0] = _REACH / 2 if T.e.size and not large else 0.0
+
+
+@primitive
+def track(P: Model, T: Tracker, x: Floats) -> None:
+    """Start following the point x."""
+    margins(P, x, T.u)
+    _exponentiate(P.y, T)
+
+
+@primitive
+def move(P: Model, T: Tracker, i: int, change: float) -> None:
+    """Coordinate i of the tracked point has changed by `change`."""
+    if change == 0.0:
+        return
+    X = P.columns
+    if T.room[0] > 0.0:
+        shift = change * X.flat
+        T.room[0] -= abs(shift) + 0.01  # the constant also limits how much rounding can build up in e
+        if T.room[0] > 0.0:
+            up = math.exp(shift)
+            factors = (up, 1.0 / up)
+            for k in range(np.uint64(X.ptr[i]), np.uint64(X.ptr[i + 1])):
+                t = X.idx[k]
+                T.u[t] += shift
+                T.e[t] *= factors[np.int64(T.e[t] < 0.0)]
+            return
+        add(X, i, change, T.u)
+        _exponentiate(P.y, T)
+    else:
+        add(X, i, change, T.u)
+
+
+@reduction
+def _sum_of_sigmoids(e: Floats) -> float:
+    total = 0.0
+    for k in range(e.size):
+        total -= 1.0 / (e[k] + math.copysign(1.0, e[k]))
+    return total
+
+
+@primitive
+def _gradient_range(P: Model, T: Tracker, first: int, last: int, out: Floats) -> None:
+    if T.room[0] > 0.0:
+        for t in range(P.n):
+            T.r[t] = -1.0 / (T.e[t] + P.y[t])
+    else:
+        derivatives(P.loss, T.u, P.y, T.r)
+    multiply(P.columns, first, last, 1.0 / P.n, T.r, out)
+
+
+@primitive
+def block_gradient(P: Model, T: Tracker, j: int, out: Floats) -> None:
+    """Block j of the gradient of f at the tracked point, written into block j of `out`."""
+    X, first, last = P.columns, P.blocks[j], P.blocks[j + 1]
+    if X.ptr[last] - X.ptr[first] >= P.n:
+        _gradient_range(P, T, first, last, out)
+        return
+    for i in range(first, last):
+        # Gather the column's samples side by side, so that their derivatives vectorise.
+        idx = X.idx[X.ptr[i] : X.ptr[i + 1]]
+        part = T.u_part[: idx.size]
+        if T.room[0] > 0.0:
+            for k in range(idx.size):
+                part[k] = T.e[idx[k]]
+            out[i] = X.flat * _sum_of_sigmoids(part) / P.n
+        else:
+            for k in range(idx.size):
+                part[k] = T.u[idx[k]]
+                T.y_part[k] = P.y[idx[k]]
+            derivatives(P.loss, part, T.y_part, T.r)
+            out[i] = inner(X.val[X.ptr[i] : X.ptr[i + 1]], T.r) / P.n
+
+
+@inline
+def full_gradient(P: Model, T: Tracker, out: Floats) -> None:
+    """The gradient of f at the tracked point. Leaves each sample's derivative in T.r."""
+    _gradient_range(P, T, np.int64(0), P.d, out)
+
+
+@inline
+def block_cost(P: Model, j: int) -> float:
+    """The passes that one gradient of block j costs: its share of the stored entries."""
+    return (P.columns.ptr[P.blocks[j + 1]] - P.columns.ptr[P.blocks[j]]) / P.columns.val.size
+
+
+@primitive
+def block_step(P: Model, T: Tracker, j: int, step: float, x: Floats, scratch: Floats) -> None:
+    """A proximal gradient step on block j of the tracked point x."""
+    block = range(P.blocks[j], P.blocks[j + 1])
+    block_gradient(P, T, j, scratch)
+    for i in block:
+        scratch[i] = x[i] - step * scratch[i]
+    prox_block(P, j, step, scratch)
+    for i in block:
+        move(P, T, i, scratch[i] - x[i])
+        x[i] = scratch[i]

@@ -1,0 +1,1 @@
+"""Cyclic coordinate methods: A-CODER and its relatives."""

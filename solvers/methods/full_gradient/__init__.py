@@ -1,0 +1,1 @@
+"""Methods that take the whole gradient at every step."""

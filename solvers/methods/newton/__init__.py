@@ -1,0 +1,1 @@
+"""The second-order method that finds the reference optimum."""

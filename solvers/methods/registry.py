@@ -1,0 +1,51 @@
+"""Every method by name."""
+
+import importlib
+import pkgutil
+import re
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TypeVar
+
+import solvers.methods
+from solvers import checks
+from solvers.methods.base import Method
+
+M = TypeVar("M", bound=type[Method])
+
+RESERVED = frozenset({"tol", "max_passes", "max_iter", "max_time", "seed", "x0", "record_every", "callback"})
+"""The keywords of `solve`, which an option cannot share."""
+
+_methods: dict[str, type[Method]] = {}
+METHODS: Mapping[str, type[Method]] = MappingProxyType(_methods)
+
+
+def register(method: M) -> M:
+    """Make a `Method` subclass available to `solve` and the dashboard. Running its cell again replaces it."""
+    if not (isinstance(method, type) and issubclass(method, Method)):
+        raise ValueError("Only a subclass of solvers.Method can be registered.")
+    name = vars(method).get("name")
+    if not isinstance(name, str) or not re.fullmatch(r"[\w+.-]+", name):
+        raise ValueError(f'{method.__name__} needs a name without spaces, such as name = "my-method".')
+    if name in _methods and is_built_in(_methods[name]):
+        raise ValueError(f"{name!r} is a built-in method. Choose another name.")
+    if taken := sorted((RESERVED | {"x", "step", "steps", "passes"}) & method.options.keys()):
+        raise ValueError(f"An option cannot be called {taken[0]!r}: that name already has a meaning.")
+    if "label" not in vars(method):
+        method.label = name
+    _methods[name] = method
+    return method
+
+
+def is_built_in(method: type[Method]) -> bool:
+    return method.__module__.startswith("solvers.methods.")
+
+
+def find(name: object) -> type[Method]:
+    return _methods[checks.one_of("method", name, _methods)]
+
+
+def discover() -> None:
+    """Import every file in every family's folder."""
+    for module in pkgutil.walk_packages(solvers.methods.__path__, "solvers.methods."):
+        importlib.import_module(module.name)

@@ -1,0 +1,1 @@
+"""What is minimised: losses, penalties, block partitions, and the constants and certificates they imply."""

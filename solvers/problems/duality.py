@@ -1,0 +1,53 @@
+"""The duality gap, which bounds F(x) - F* from above without knowing F*."""
+
+import math
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.problems.penalties import ConvexPenalty
+from solvers.problems.problem import Problem
+
+
+def duality_gap(problem: Problem, x: Floats) -> float:
+    """F(x) - D(theta), where theta is the loss's derivative at x, made feasible for the dual. May be infinite.
+
+    D(theta) = -mean_i loss*(theta_i) - g*(-X' theta / n).
+    """
+    g, X, y = problem.penalty, problem.data.X, problem.y
+    assert isinstance(g, ConvexPenalty)
+    margins = problem.A @ x
+    theta = problem.loss.derivative(margins, y)
+    if problem.intercept:
+        theta = _balanced(theta)
+    s = -(X.T @ theta) / problem.n
+    if g.l1 > 0 and g.l2 == 0:
+        # Where the box is open, g* is finite only if s is within l1. Shrinking theta keeps it in loss*'s domain.
+        exposed = np.where(s > 0, g.upper == math.inf, g.lower == -math.inf)
+        scale = g.l1 / max(g.l1, g.magnitudes(s * exposed, problem.block_of).max())
+        theta, s = scale * theta, scale * s
+    excess = g.shrink(s, g.l1, problem.block_of)
+    if g.l2 > 0:
+        maximiser = np.clip(excess / g.l2, g.lower, g.upper)
+    else:
+        maximiser = np.where(excess > 0, g.upper, np.where(excess < 0, g.lower, np.clip(0.0, g.lower, g.upper)))
+    unbounded = np.isinf(maximiser)
+    rounding = 0.0
+    if unbounded.any():
+        # A constraint on theta counts as met if it is met to within the rounding of X' theta.
+        noise = 1e-13 * (g.l1 + abs(X).T @ (np.abs(theta) + np.abs(margins)) / problem.n)
+        if np.any(np.abs(excess[unbounded]) > noise[unbounded]):
+            return math.inf
+        maximiser[unbounded] = np.clip(0.0, g.lower, g.upper)
+        rounding = float(np.abs(excess * x[: len(s)])[unbounded].sum())
+    g_star = s @ maximiser - g.value(maximiser, problem.block_of)
+    loss_terms = problem.loss.value(margins, y) + problem.loss.conjugate(theta, y)
+    return max(0.0, float(loss_terms.mean() + problem.g(x) + g_star)) + rounding
+
+
+def _balanced(theta: Floats) -> Floats:
+    """Shrink the heavier sign until theta sums to zero, which a free intercept demands of the dual."""
+    up, down = theta[theta > 0].sum(), -theta[theta < 0].sum()
+    if up > down:
+        return np.where(theta > 0, theta * (down / up), theta)
+    return np.where(theta < 0, theta * (up / down), theta) if down > up else theta

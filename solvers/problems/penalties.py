@@ -1,0 +1,167 @@
+"""Convex regularisers that are separable over the blocks."""
+
+import copy
+import math
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from solvers import checks
+from solvers.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from solvers.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """g(x). The methods take the penalised coordinates, without the intercept, and each one's block."""
+
+    convex: ClassVar[bool] = True
+    separable: ClassVar[bool] = True
+    """Whether g is a sum over the blocks, so that a block has a prox of its own."""
+
+    def bind(self, problem: "Problem") -> Self:
+        """This penalty with whatever depends on the data filled in."""
+        return self
+
+    def value(self, x: Floats, block_of: Ints) -> float:
+        raise NotImplementedError
+
+    def prox(self, u: Floats, t: float, block_of: Ints) -> Floats:
+        """argmin_x t g(x) + |x - u|^2 / 2."""
+        raise NotImplementedError
+
+    @property
+    def formula(self) -> str:
+        """g(x) in LaTeX, or nothing if g is zero."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class ConvexPenalty(Penalty):
+    """l1 |x|_1 + (l2/2) |x|^2 on lower <= x <= upper: the one form that the kernels know.
+
+    With `grouped`, |x|_1 is replaced by the sum of the blocks' Euclidean norms. With `relative`, l1 and l2
+    are fractions of the problem's lambda_max.
+    """
+
+    l1: float = 0.0
+    l2: float = 0.0
+    _: KW_ONLY
+    lower: float = -math.inf
+    upper: float = math.inf
+    relative: bool = False
+    grouped: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        for name in ("l1", "l2"):
+            object.__setattr__(self, name, checks.number(name, getattr(self, name), at_least=0))
+        lower = checks.number("lower", self.lower, below=math.inf, infinite=True)
+        upper = checks.number("upper", self.upper, above=-math.inf, infinite=True)
+        if lower > upper:
+            raise ValueError(f"The box is empty: lower ({lower:g}) is above upper ({upper:g}).")
+        if self.grouped and self.bounded:
+            raise ValueError("The group lasso cannot be combined with a box.")
+        object.__setattr__(self, "lower", lower)
+        object.__setattr__(self, "upper", upper)
+        object.__setattr__(self, "relative", checks.flag("relative", self.relative))
+
+    @property
+    def bounded(self) -> bool:
+        return self.lower > -math.inf or self.upper < math.inf
+
+    @property
+    def smooth(self) -> bool:
+        return self.l1 == 0 and not self.bounded
+
+    @property
+    def coercive(self) -> bool:
+        """Whether g grows without limit in every direction, which guarantees a minimiser."""
+        return self.l1 > 0 or self.l2 > 0 or math.isfinite(self.upper - self.lower)
+
+    def bind(self, problem: "Problem") -> Self:
+        if not self.relative:
+            return self
+        bound = copy.copy(self)
+        scale = problem.lambda_max
+        vars(bound).update(l1=self.l1 * scale, l2=self.l2 * scale, relative=False)
+        return bound
+
+    def magnitudes(self, x: Floats, block_of: Ints) -> Floats:
+        """The terms whose sum l1 multiplies."""
+        return np.sqrt(np.bincount(block_of, x * x)) if self.grouped else np.abs(x)
+
+    def value(self, x: Floats, block_of: Ints) -> float:
+        if self.bounded:
+            slack = 1e-12 * np.abs(x)  # an average of feasible points can round to just outside
+            if np.any(x + slack < self.lower) or np.any(x - slack > self.upper):
+                return math.inf
+        sparse = self.l1 * self.magnitudes(x, block_of).sum() if self.l1 else 0.0
+        return float(sparse + (0.5 * self.l2 * (x @ x) if self.l2 else 0.0))
+
+    def shrink(self, u: Floats, threshold: float, block_of: Ints) -> Floats:
+        """Soft thresholding, of entries or of whole blocks."""
+        if not self.grouped:
+            return u - np.clip(u, -threshold, threshold)
+        norms = self.magnitudes(u, block_of)
+        return u * (np.maximum(norms - threshold, 0.0) / np.where(norms > 0, norms, 1.0))[block_of]
+
+    def prox(self, u: Floats, t: float, block_of: Ints) -> Floats:
+        return np.clip(self.shrink(u, t * self.l1, block_of) / (1.0 + t * self.l2), self.lower, self.upper)
+
+    @property
+    def formula(self) -> str:
+        terms = [
+            (self.l1, r"\lambda_1 \sum_j \|x^{(j)}\|_2" if self.grouped else r"\lambda_1 \|x\|_1"),
+            (self.l2, r"\tfrac{\lambda_2}{2} \|x\|^2"),
+            (self.bounded, r"\iota_{[l,\,u]}(x)"),
+        ]
+        return " + ".join(text for present, text in terms if present)
+
+    def __repr__(self) -> str:
+        blank = ConvexPenalty()
+        given = [f.name for f in fields(self) if getattr(self, f.name) != getattr(blank, f.name)]
+        return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)!r}' for name in given)})"
+
+
+class ElasticNet(ConvexPenalty):
+    """l1 |x|_1 + (l2/2) |x|^2. Leave out l1 for ridge, or l2 for the lasso."""
+
+
+class GroupLasso(ConvexPenalty):
+    """l1 times the sum of the blocks' Euclidean norms, unweighted, plus (l2/2) |x|^2."""
+
+    grouped = True
+
+
+class Lasso(ConvexPenalty):
+    """l1 |x|_1."""
+
+    def __init__(self, l1: float, *, relative: bool = False) -> None:
+        super().__init__(l1=l1, relative=relative)
+
+
+class Ridge(ConvexPenalty):
+    """(l2/2) |x|^2."""
+
+    def __init__(self, l2: float, *, relative: bool = False) -> None:
+        super().__init__(l2=l2, relative=relative)
+
+
+class Box(ConvexPenalty):
+    """The constraint lower <= x <= upper on every coordinate."""
+
+    def __init__(self, lower: float = -math.inf, upper: float = math.inf) -> None:
+        super().__init__(lower=lower, upper=upper)
+
+
+class NonNegative(ConvexPenalty):
+    """The constraint x >= 0."""
+
+    def __init__(self) -> None:
+        super().__init__(lower=0.0)
+
+    def __repr__(self) -> str:
+        return "NonNegative()"

@@ -1,0 +1,217 @@
+"""A regularised linear model: minimise F(x) = mean_i loss(a_i.x, y_i) + g(x)."""
+
+import math
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+
+from solvers import checks
+from solvers.arrays import Floats, Ints, Matrix, dense
+from solvers.data.dataset import Dataset
+from solvers.memo import Memo, once
+from solvers.problems.base import BaseProblem, checked_point
+from solvers.problems.blocks import Blocks
+from solvers.problems.lipschitz import Lipschitz, Spectrum
+from solvers.problems.losses import LOSSES, Huber, Loss
+from solvers.problems.penalties import ConvexPenalty, ElasticNet, Penalty
+
+T = TypeVar("T")
+
+DENSE_ABOVE = 0.5
+"""The density above which the matrix is stored in full, however it was given."""
+
+
+class Problem(BaseProblem):
+    """The mean of a loss over the samples, plus a penalty, with the coordinates split into blocks.
+
+    With `intercept=True`, x has one more entry, last, which is not penalised. `huber_delta` is the residual
+    at which the Huber loss turns linear.
+    """
+
+    def __init__(
+        self,
+        data: Dataset,
+        loss: str = "logistic",
+        penalty: Penalty | None = None,
+        blocks: Blocks | None = None,
+        *,
+        intercept: bool = False,
+        huber_delta: float = 1.0,
+    ) -> None:
+        if not isinstance(data, Dataset):
+            raise ValueError("data must be a Dataset: use solvers.load_dataset(...) or solvers.Dataset(X, y).")
+        if not isinstance(penalty, Penalty | None):
+            raise ValueError(f"penalty must be None or, say, solvers.ElasticNet(l1=1e-4), not {penalty!r}.")
+        if not isinstance(blocks, Blocks | None):
+            raise ValueError(f"blocks must be None or, say, solvers.Blocks(size=5), not {blocks!r}.")
+        self.memo = Memo()
+        self.data = data
+        self.intercept = checks.flag("intercept", intercept)
+        delta = checks.number("huber_delta", huber_delta, above=0)
+        kind = LOSSES[checks.one_of("loss", loss, LOSSES)]
+        self.loss: Loss = Huber(delta) if kind is Huber else kind()
+        self.y = _signs(data, loss) if kind.classifies else data.y
+        _check_magnitude(data, self.intercept)
+        self.blocks = blocks or Blocks()
+        features = self.blocks.partition(data)
+        self.block_of: Ints = features.block_of
+        self.partition = features.with_intercept() if self.intercept else features
+        self.n, self.d, self.m = data.n_samples, len(self.partition.order), len(self.partition)
+        self.penalty: Penalty = penalty or ElasticNet()
+        self.penalty = self.penalty.bind(self)
+
+    @property
+    def convex(self) -> bool:
+        return self.loss.convex and self.penalty.convex
+
+    @property
+    def certifiable(self) -> bool:
+        unbounded = isinstance(self.penalty, ConvexPenalty) and not self.penalty.coercive
+        return self.convex and not (unbounded and self.loss.name == "logistic")
+
+    @property
+    def identity(self) -> Hashable:
+        groups = self.block_of.tobytes() if getattr(self.penalty, "grouped", False) else None
+        return self.loss, self.penalty, self.intercept, groups
+
+    @property
+    def gamma(self) -> float:
+        """The strong convexity of g. An unpenalised intercept takes it away."""
+        return self.penalty.l2 if isinstance(self.penalty, ConvexPenalty) and not self.intercept else 0.0
+
+    @property
+    def formula(self) -> str:
+        loss = self.loss.formula.replace(r"a_i^\top x", r"(a_i^\top x + b)") if self.intercept else self.loss.formula
+        terms = [rf"\frac1n \sum_{{i=1}}^n {loss}", self.penalty.formula]
+        return (r"\min_{x,\,b}\; " if self.intercept else r"\min_x\; ") + " + ".join(filter(None, terms))
+
+    def shared(self, shelf: str, key: Hashable, compute: Callable[[], T], *, keep: int = 3) -> T:
+        """Something computed once for all the problems on this data set that agree on `key`."""
+        return self.data.memo.get(shelf, lambda: Memo(keep)).get((self.intercept, key), compute)
+
+    @once
+    def A(self) -> Matrix:
+        """The data matrix, with a column of ones for the intercept; dense or CSR according to its density."""
+
+        def build() -> Matrix:
+            X, ones = self.data.X, np.ones((self.n, 1))
+            if self.data.density > DENSE_ABOVE:
+                return np.hstack([dense(X), ones]) if self.intercept else dense(X)
+            return sp.hstack([sp.csr_matrix(X), ones], format="csr") if self.intercept else sp.csr_matrix(X)
+
+        return self.shared("matrices", None, build)
+
+    @once
+    def ordered(self) -> Matrix:
+        """`A` with its columns in block order, so that every block is a range of columns."""
+        order = self.partition.order
+
+        def build() -> Matrix:
+            return self.A[:, order].sorted_indices() if sp.issparse(self.A) else self.A.take(order, axis=1)
+
+        natural = np.array_equal(order, np.arange(self.d))
+        return self.A if natural else self.shared("ordered matrices", order.tobytes(), build, keep=2)
+
+    @once
+    def lipschitz(self) -> Lipschitz:
+        spectrum = self.shared("spectra", self.blocks, lambda: Spectrum(self.ordered, self.partition.ptr))
+        return Lipschitz(spectrum, self.loss)
+
+    @once
+    def lambda_max(self) -> float:
+        """The smallest l1 at which all the penalised coefficients are zero."""
+        margins = np.full(self.n, self._best_constant() if self.intercept else 0.0)
+        gradient = self.data.X.T @ self.loss.derivative(margins, self.y) / self.n
+        norm = self.penalty if isinstance(self.penalty, ConvexPenalty) else ElasticNet()
+        return float(norm.magnitudes(gradient, self.block_of).max())
+
+    def _best_constant(self) -> float:
+        from scipy.optimize import brentq
+
+        reach = float(np.abs(self.y).max()) + 50.0
+        return float(
+            brentq(lambda b: self.loss.derivative(np.full(self.n, b), self.y).mean(), -reach, reach, xtol=1e-15)
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self.y is not self.data.y:
+            low, high = self.data.classes
+            notes.append(f"The labels {low:g} and {high:g} are read as -1 and +1.")
+        g = self.penalty
+        if self.convex and isinstance(g, ConvexPenalty) and g.l1 and g.lower <= 0 <= g.upper:
+            reached = g.l1 >= self.lambda_max * (1 - 1e-12)
+            notes += [f"l1 is at least lambda_max = {self.lambda_max:.6g}, so every coefficient is 0."] * reached
+        if self.data.badly_scaled:
+            notes.append("The columns are large or unequal in scale. Standardising them should speed things up.")
+        return tuple(notes)
+
+    def start(self, seed: int = 0, x0: object = None) -> Floats:
+        if x0 is not None:
+            x = checked_point("x0", x0, (self.d,))
+            if math.isinf(self.g(x)):
+                raise ValueError("x0 must satisfy the problem's constraints.")
+            return x
+        x = np.zeros(self.d)
+        if math.isinf(self.g(x)):
+            x = self.prox(np.random.default_rng([seed, 1]).standard_normal(self.d), 0.0)
+        return x
+
+    def f(self, x: Floats) -> float:
+        """The smooth part: the mean loss."""
+        return float(self.loss.value(self.A @ x, self.y).mean())
+
+    def g(self, x: Floats) -> float:
+        """The penalty."""
+        return self.penalty.value(x[: self.data.n_features], self.block_of)
+
+    def objective(self, x: Floats) -> float:
+        """F(x) = f(x) + g(x)."""
+        x = np.asarray(x, dtype=np.float64)
+        return self.f(x) + self.g(x)
+
+    def gradient(self, x: Floats, rows: Ints | None = None) -> Floats:
+        """The gradient of f, or of the mean loss over `rows` alone."""
+        A, y = (self.A, self.y) if rows is None else (self.A[np.atleast_1d(rows)], self.y[np.atleast_1d(rows)])
+        return A.T @ self.loss.derivative(A @ np.asarray(x, dtype=np.float64), y) / len(y)
+
+    def prox(self, u: Floats, t: float) -> Floats:
+        """argmin_x t g(x) + |x - u|^2 / 2."""
+        x, features = np.array(u, dtype=np.float64), self.data.n_features
+        x[:features] = self.penalty.prox(x[:features], t, self.block_of)
+        return x
+
+    def stationarity(self, x: Floats) -> float:
+        """The norm of the gradient mapping at step 1/M, which is that of the gradient if g is zero."""
+        M = self.lipschitz.M
+        return float(M * np.linalg.norm(x - self.prox(x - self.gradient(x) / M, 1.0 / M)))
+
+    def __repr__(self) -> str:
+        intercept = ", intercept=True" if self.intercept else ""
+        return f"Problem({self.data!r}, {self.loss.name!r}, {self.penalty!r}, {self.blocks!r}{intercept})"
+
+
+def _signs(data: Dataset, loss: str) -> Floats:
+    """The targets as -1 and +1, the larger label being +1."""
+    classes = data.classes
+    if len(classes) == 1:
+        raise ValueError(f"The {loss} loss needs two classes, but every target is {classes[0]:g}.")
+    if len(classes) > 2:
+        raise ValueError(
+            f"The {loss} loss needs two classes, but the targets take {len(classes)} values. Pick the positive "
+            "class when loading the data (positive=...), or use the squared or Huber loss for regression."
+        )
+    return data.y if tuple(classes) == (-1, 1) else np.where(data.y == classes[1], 1.0, -1.0)
+
+
+def _check_magnitude(data: Dataset, intercept: bool) -> None:
+    values = data.X.data if sp.issparse(data.X) else data.X
+    largest = data.memo.get("largest", lambda: max(values.max(initial=0.0), -values.min(initial=0.0)))
+    if largest == 0 and not intercept:
+        raise ValueError("Every entry of X is zero, so there is nothing to optimise.")
+    # The Lipschitz constants hold fourth powers of the entries.
+    if largest > 1e60 or 0 < largest < 1e-60 or np.abs(data.y).max() > 1e100:
+        raise ValueError("The data are too large or too small to square in floating point. Rescale them.")

@@ -1,0 +1,1 @@
+"""Running methods: stopping, timing and recording, and the reference optimum that gaps are measured from."""

@@ -1,0 +1,97 @@
+"""The reference optimum F*, from a solver that takes no part in the race, with a certificate."""
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.memo import Memo
+from solvers.methods.newton.prox_newton import ProxNewton
+from solvers.problems.base import BaseProblem, Optimum
+from solvers.problems.duality import duality_gap
+from solvers.problems.penalties import ConvexPenalty
+from solvers.problems.problem import Problem
+
+MAX_NEWTON_STEPS = 300
+
+
+def optimum(problem: BaseProblem) -> Optimum:
+    """The minimum of a problem, computed once: `x`, `value`, and the `gap` that certifies them."""
+    if not isinstance(problem, BaseProblem):
+        raise ValueError("optimum needs a problem, such as solvers.Problem(data).")
+    return _optima(problem).get(_key(problem), lambda: _find(problem))
+
+
+def known_optimum(problem: BaseProblem) -> Optimum | None:
+    """The optimum if it has been computed. Never waits."""
+    return _optima(problem).peek(_key(problem))
+
+
+def _optima(problem: BaseProblem) -> Memo:
+    return problem.data.memo.get("optima", lambda: Memo(128))
+
+
+def _key(problem: BaseProblem) -> Hashable:
+    return problem.memo.get("optimum key", lambda: problem.identity)
+
+
+def _find(problem: BaseProblem) -> Optimum:
+    if exact := problem.exact_optimum():
+        return exact
+    if isinstance(problem, Problem) and problem.convex:
+        return _by_newton(problem)
+    return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
+
+
+def _by_newton(problem: Problem) -> Optimum:
+    g = problem.penalty
+    assert isinstance(g, ConvexPenalty)
+    has_dual = g.coercive or g.bounded
+    newton = ProxNewton(problem, problem.prox(np.zeros(problem.d), 0.0), np.random.default_rng(0), {})
+    newton.setup()
+    scale = problem.objective(newton.solution())
+    best, stalled, runaway = Optimum(None, math.nan, math.inf), 0, 0
+    for step in range(MAX_NEWTON_STEPS):
+        newton.iterate()
+        x = newton.solution()
+        if not problem.certifiable:
+            # Along a direction that separates some samples, every Newton step widens their margins by about 1
+            # while gaining ever less. Near a true minimiser, small gains come with small steps.
+            far = np.abs(newton.u_new - newton.u).max() > 0.3
+            runaway = runaway + 1 if far and newton.decrement < 1e-8 else 0
+            if runaway == 4 or _separates(problem, x):
+                return _no_minimiser(problem, x)
+            if runaway:
+                continue
+        if newton.decrement > 1e-7 * scale and step < MAX_NEWTON_STEPS - 1:
+            continue
+        value = problem.objective(x)
+        gap = duality_gap(problem, x) if has_dual else abs(newton.decrement)
+        stalled += newton.decrement < 1e-15 * scale and not gap < best.gap / 2
+        if gap <= best.gap:
+            best = Optimum(x, value, gap, "certified" if has_dual else "estimate")
+        if best.gap <= (1e-14 if has_dual else 1e-17) * min(scale, 1.0) or stalled >= 4:
+            break
+    if math.isinf(best.gap):
+        best = Optimum(x, problem.objective(x), abs(newton.decrement), "estimate")
+    assert best.x is not None
+    best.x.flags.writeable = False
+    if best.kind == "estimate":
+        message = "F* is an estimate: with no penalty there is no duality gap, so the Newton decrement stands in."
+        return Optimum(best.x, best.value, best.gap, "estimate", message)
+    return best
+
+
+def _separates(problem: Problem, x: Floats) -> bool:
+    """Whether x classifies every sample correctly and can be scaled up for ever."""
+    return bool(np.all(problem.y * (problem.A @ x) > 0)) and math.isfinite(problem.g(1e30 * x))
+
+
+def _no_minimiser(problem: Problem, x: Floats) -> Optimum:
+    whole = _separates(problem, x)
+    message = (
+        f"No finite minimiser exists: {'the data are' if whole else 'some samples are'} separable, so the loss "
+        "keeps falling as x grows. Any ridge or lasso penalty gives it one."
+    )
+    return Optimum(None, 0.0 if whole else problem.objective(x), math.inf, "none", message)

@@ -1,0 +1,230 @@
+"""One method on one problem: the runner that owns stopping, timing and recording for every method."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers import checks
+from solvers.arrays import Floats
+from solvers.kernels.jit import solver_clock
+from solvers.methods.base import CompiledMethod, Guarantee, Start
+from solvers.methods.registry import find
+from solvers.problems.base import BaseProblem, Optimum
+from solvers.running.meter import meter
+from solvers.running.optimum import known_optimum, optimum
+from solvers.running.result import Result, Status
+
+Record = dict[str, float]
+
+DIVERGENCE_HINT = "The objective grew instead of falling. The step is too large: lower the multiplier or raise L."
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """A run ends when its gap is certified to be within `tol`, or at the first iteration that spends a budget."""
+
+    tol: float = 1e-6
+    max_passes: float = math.inf
+    max_iter: float = math.inf
+    max_time: float = math.inf
+
+    def __post_init__(self) -> None:
+        checks.number("tol", self.tol, at_least=0)
+        for name in ("max_passes", "max_iter", "max_time"):
+            checks.number(name, getattr(self, name), at_least=0, infinite=True)
+        if self.max_iter < math.inf:
+            checks.whole("max_iter", self.max_iter)
+
+
+def columns(records: Sequence[Record]) -> dict[str, Floats]:
+    names = dict.fromkeys(name for record in records for name in record)
+    return {name: np.array([record.get(name, math.nan) for record in records]) for name in names}
+
+
+class Run:
+    """A solve that can be advanced a slice at a time. How it is sliced never changes the iterates.
+
+    Every iterate is recorded up to the hundredth, and from then on one each time the count has grown by 1%,
+    so a trace stays short however long the run. The run never computes the optimum; it uses it once known.
+    """
+
+    def __init__(
+        self,
+        problem: BaseProblem,
+        method: str,
+        options: Mapping[str, Any],
+        stopping: Stopping,
+        *,
+        seed: int = 0,
+        x0: object = None,
+        record_every: int | None = None,
+    ) -> None:
+        if not isinstance(problem, BaseProblem):
+            raise ValueError("The first argument must be a problem, such as solvers.Problem(data).")
+        self.kind = find(method)
+        self.options = self.kind.checked(options)
+        if refusal := self.kind.refusal(problem, self.options):
+            raise ValueError(refusal)
+        self.problem, self.stopping = problem, stopping
+        self.seed = checks.whole("seed", seed, at_least=0)
+        self._every = None if record_every is None else checks.whole("record_every", record_every, at_least=1)
+        self.x = self.x0 = problem.start(self.seed, x0)
+        """The last recorded point. It is replaced, never changed, so another thread may keep it."""
+        self.records: list[Record] = []
+        self.status: Status = "running"
+        self.message = ""
+        self.guarantee: Guarantee | None = None
+        self.position = {"iteration": 0.0, "passes": 0.0, "time": 0.0}
+        self._rates = {"iteration": 1.0, "passes": math.inf, "time": math.inf}
+        self._next_record = 0
+        self._unrecorded = False
+
+    @property
+    def optimum(self) -> Optimum | None:
+        return known_optimum(self.problem)
+
+    def start(self) -> None:
+        """Set the method up, compile it and record the start, all off the clock."""
+        if self.records:
+            return
+        self._meter = meter(self.problem)
+        self.method = self.kind(self.problem, self.x0, np.random.default_rng(self.seed), self.options)
+        self.method.setup()
+        self.method.advance(0)
+        self.guarantee = self.method.guarantee()
+        self._record()
+
+    def advance(self, seconds: float = math.inf, axis: str = "iteration", until: float = math.inf) -> None:
+        """Work for about `seconds`, or until `axis` reaches `until`, or to the next recorded point."""
+        deadline, recorded = time.perf_counter() + seconds, len(self.records)
+        self.start()
+        with np.errstate(all="ignore"):
+            while self.status == "running" and self.position[axis] < until and len(self.records) == recorded:
+                self._iterate(self._batch(min(seconds, 0.1), axis, until))
+                if self.position["iteration"] >= self._next_record or self._budget_spent():
+                    self._record()
+                if time.perf_counter() >= deadline:
+                    break
+
+    def record_now(self) -> None:
+        """Record the current point out of turn, as a single step needs."""
+        if self._unrecorded and self.status == "running":
+            with np.errstate(all="ignore"):
+                self._record(scheduled=False)
+
+    def stop(self) -> None:
+        self.record_now()
+        if self.status == "running":
+            self.status, self.message = "stopped", "Stopped by hand."
+
+    def _batch(self, seconds: float, axis: str, until: float) -> int:
+        """How many iterations can go in one call without running past anything."""
+        at, rates, limits = self.position, self._rates, self.stopping
+        exact = min(self._next_record, limits.max_iter, until if axis == "iteration" else math.inf) - at["iteration"]
+        ahead = [("passes", limits.max_passes), ("time", limits.max_time), ("time", at["time"] + 4 * seconds)]
+        ahead += [(axis, until)] * (axis != "iteration")
+        # Costs vary from one iteration to the next, so close in on a limit a quarter of the way at a time.
+        rough = [(end - at[name]) / (4 * rates[name] + 1e-12) for name, end in ahead if end < math.inf]
+        return max(1, int(min(exact, *rough)))
+
+    def _iterate(self, count: int) -> None:
+        at, method = self.position, self.method
+        began = solver_clock()
+        method.advance(count)
+        spent = max(0.0, solver_clock() - began)
+        method.iteration = int(at["iteration"]) + count
+        if not method.passes > 0 and method.iteration > 1000:
+            raise ValueError(f"{self.kind.label} counts no work. Add each iteration's cost to self.passes.")
+        self._rates.update(passes=(method.passes - at["passes"]) / count, time=spent / count)
+        self.position = {"iteration": float(method.iteration), "passes": method.passes, "time": at["time"] + spent}
+        self._unrecorded = True
+
+    def _record(self, scheduled: bool = True) -> None:
+        method, x = self.method, self.method.solution()
+        if x.shape != self.x0.shape:
+            raise ValueError(f"{self.kind.label} changed the shape of x from {self.x0.shape} to {x.shape}.")
+        finite = bool(np.isfinite(x).all())
+        record = {**self.position, **(self._meter.read(x) if finite else {"objective": math.inf})}
+        record.update(self.problem.readings(x) if finite else {})
+        best = self.optimum
+        if finite and not self.problem.certifiable and (best is None or best.kind == "none"):
+            record["stationarity"] = self.problem.stationarity(x)
+        record.update(_step_summary(method.step, method.steps), **method.readings())
+        self.x = x if finite else self.x
+        self.records.append(record)
+        self._unrecorded = False
+        if scheduled:
+            k = method.iteration
+            self._next_record = k + (self._every or max(1, k // 100))
+        self.judge()
+
+    def _budget_spent(self) -> str | None:
+        at, limits = self.position, self.stopping
+        spent = (
+            (at["passes"] >= limits.max_passes * (1 - 1e-12), f"{limits.max_passes:g} passes"),
+            (at["iteration"] >= limits.max_iter, f"{limits.max_iter:g} iterations"),
+            (at["time"] >= limits.max_time, f"{limits.max_time:g} seconds"),
+        )
+        return next((budget for reached, budget in spent if reached), None)
+
+    def judge(self) -> None:
+        """Decide from the last record whether the run is over. Worth repeating when the optimum arrives."""
+        last, tol, best = self.records[-1], self.stopping.tol, self.optimum
+        if self._diverged():
+            self.status, self.message = "diverged", DIVERGENCE_HINT
+        elif tol and best and best.kind == "none" and last.get("stationarity", math.inf) <= tol:
+            self.status, self.message = "converged", f"Stationary to within {tol:g}. {best.message}"
+        elif tol and best and last["objective"] - best.value + best.gap <= tol:
+            self.status, self.message = "converged", f"The gap is at most {tol:g}. {best.message}".strip()
+        elif budget := self._budget_spent():
+            about = best.message if best else ""
+            if best and best.kind != "none" and 0 < tol < best.floor:
+                about = f"No gap below {best.floor:.0e} can be certified here."
+            self.status, self.message = "budget", f"The budget of {budget} is spent. {about}".strip()
+
+    def _diverged(self) -> bool:
+        first, last = self.records[0]["objective"], self.records[-1]["objective"]
+        size = abs(first) + 1e-12
+        if not last < first + 1e10 * size:
+            return True
+        # A loss with a bounded gradient never overflows: too large a step leaves it bouncing far above its start.
+        if last < first + size or len(self.records) < 120:
+            return False
+        recent = [record["objective"] for record in self.records[-100:]]
+        return min(recent) > first + size and min(recent[50:]) > 0.9 * min(recent[:50])
+
+    def scores(self, trace: Mapping[str, Floats], best: Optimum) -> dict[str, Floats]:
+        """The gap, and the theorem's bound on it, for some rows of this run's trace."""
+        if best.x is None:
+            return {"gap": np.full_like(trace["objective"], np.nan)}
+        scores = {"gap": trace["objective"] - best.value}
+        if self.guarantee:
+            offset = self.x0 - best.x
+            if isinstance(self.method, CompiledMethod):
+                offset = offset[self.method.problem.partition.order]
+            with np.errstate(all="ignore"):
+                bound = self.method.bound(trace, Start(offset, self.records[0]["objective"] - best.value))
+            scores["bound"] = np.where(np.isfinite(bound), bound, np.nan)
+        return scores
+
+    def result(self) -> Result:
+        trace = columns(self.records[:])
+
+        def score() -> tuple[dict[str, Floats], str | None]:
+            scores = self.scores(trace, optimum(self.problem))
+            return scores, self.guarantee.label if self.guarantee and "bound" in scores else None
+
+        name, known = self.kind.name, self.optimum is not None
+        return Result(self.problem, name, self.options, self.x.copy(), self.status, self.message, trace, score, known)
+
+
+def _step_summary(step: float, steps: Floats | None) -> Record:
+    taken = np.sort(steps[np.isfinite(steps)]) if steps is not None else np.empty(0)
+    if not taken.size:
+        return {"step": float(step)}
+    median = (taken[(taken.size - 1) // 2] + taken[taken.size // 2]) / 2
+    return {"step": float(median), "step_low": float(taken[0]), "step_high": float(taken[-1])}

@@ -1,0 +1,65 @@
+"""The library's front door: run a method to the end."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from solvers.arrays import Floats
+from solvers.kernels.jit import cache_notice
+from solvers.problems.base import BaseProblem
+from solvers.problems.lipschitz import Lipschitz
+from solvers.problems.problem import Problem
+from solvers.running.optimum import optimum
+from solvers.running.result import Result
+from solvers.running.run import Run, Stopping
+
+DEFAULT_PASSES = 20_000
+
+
+def solve(
+    problem: BaseProblem,
+    method: str = "a-coder",
+    *,
+    tol: float = 1e-6,
+    max_passes: float | None = None,
+    max_iter: int | None = None,
+    max_time: float | None = None,
+    seed: int = 0,
+    x0: object = None,
+    record_every: int | None = None,
+    callback: Callable[[Floats, Mapping[str, float]], object] | None = None,
+    **options: Any,
+) -> Result:
+    """Run a method until its gap is certified to be at most `tol`, or a budget is spent.
+
+    With no budget given, it is 20,000 passes. `tol=0` runs the budget out and computes no optimum.
+    `record_every=1` records every iterate; by default, recording thins out as the run goes on.
+    `callback(x, row)` sees each recorded point, and stops the run by returning True. So does Ctrl-C.
+    Any other keyword is an option of the method: see `METHODS[method].options`.
+    """
+    if max_passes is None and max_iter is None and max_time is None:
+        max_passes = DEFAULT_PASSES
+    budgets = (math.inf if budget is None else budget for budget in (max_passes, max_iter, max_time))
+    run = Run(problem, method, options, Stopping(tol, *budgets), seed=seed, x0=x0, record_every=record_every)
+    if notice := cache_notice():
+        warnings.warn(notice, stacklevel=1)  # level 1, so that it shows once and not once for each caller
+    if tol > 0:
+        optimum(problem)
+    try:
+        while run.status == "running":
+            run.advance()
+            if callback and callback(run.x.copy(), dict(run.records[-1])) is True:
+                run.stop()
+    except KeyboardInterrupt:
+        if not run.records:
+            raise
+        run.status, run.message = "stopped", "Interrupted."
+    return run.result()
+
+
+def lipschitz(problem: Problem) -> Lipschitz:
+    """The problem's constants: `M`, `L`, `L_safe`, `worst_case` and each block's, in `blocks`."""
+    if not isinstance(problem, Problem):
+        raise ValueError("lipschitz needs a solvers.Problem.")
+    return problem.lipschitz

@@ -1,0 +1,1 @@
+"""Independent references and small problems that the tests share."""
