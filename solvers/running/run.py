@@ -74,6 +74,7 @@ class Run:
         self._every = None if record_every is None else checks.whole("record_every", record_every, at_least=1)
         self.x = self.x0 = problem.start(self.seed, x0)
         """The last recorded point. It is replaced, never changed, so another thread may keep it."""
+        self.steps: Floats | None = None
         self.records: list[Record] = []
         self.status: Status = "running"
         self.message = ""
@@ -109,6 +110,12 @@ class Run:
                     self._record()
                 if time.perf_counter() >= deadline:
                     break
+
+    def work(self, seconds: float, axis: str, until: float) -> None:
+        """Advance, through as many recorded points as it takes, for about `seconds` or until `until`."""
+        deadline = time.perf_counter() + seconds
+        while self.status == "running" and self.position[axis] < until and (left := deadline - time.perf_counter()) > 0:
+            self.advance(left, axis, until)
 
     def record_now(self) -> None:
         """Record the current point out of turn, as a single step needs."""
@@ -155,6 +162,7 @@ class Run:
             record["stationarity"] = self.problem.stationarity(x)
         record.update(_step_summary(method.step, method.steps), **method.readings())
         self.x = x if finite else self.x
+        self.steps = None if method.steps is None else method.steps.copy()
         self.records.append(record)
         self._unrecorded = False
         if scheduled:
