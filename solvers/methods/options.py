@@ -1,6 +1,6 @@
 """A method's options: declared once on its class, checked on the way in, and shown by the dashboard."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Generic, Self, TypeVar, overload
 
 from solvers import checks
@@ -96,3 +96,13 @@ class Multiplier(Number):
 
     def __init__(self, help: str = "Multiplies the default step.") -> None:
         super().__init__(1.0, help, above=0, at_least=2.0**-60, at_most=2.0**60)
+
+
+def variants(options: Mapping[str, Option[Any]]) -> Iterator[dict[str, Any]]:
+    """The defaults, and then each choice or flag changed alone."""
+    yield {}
+    for name, option in options.items():
+        if isinstance(option, Choice):
+            yield from ({name: choice} for choice in option.choices[1:])
+        elif isinstance(option, Flag):
+            yield {name: not option.default}

@@ -13,7 +13,7 @@ from support.reference import Plain
 
 import solvers
 from solvers.kernels.jit import compilations
-from solvers.methods.options import Choice, Flag
+from solvers.methods.options import variants
 from solvers.running.run import Run, Stopping
 
 CONVEX = [name for name, kind in solvers.METHODS.items() if not kind.refusal(cases.problem(penalty="ridge"))]
@@ -24,14 +24,6 @@ each_exact_method = pytest.mark.parametrize("name", [name for name in CONVEX if 
 @functools.cache
 def minimum(*case):
     return Plain(cases.problem(*case)).minimum()
-
-
-def variants(name):
-    """The defaults, and each choice or flag changed alone."""
-    yield {}
-    for key, option in solvers.METHODS[name].options.items():
-        others = option.choices[1:] if isinstance(option, Choice) else [not option.default] * isinstance(option, Flag)
-        yield from ({key: value} for value in others)
 
 
 @each_exact_method
@@ -51,7 +43,7 @@ def test_reaches_an_independent_optimum_or_refuses_with_the_reason(name):
 
 @each_method
 def test_every_bound_that_can_be_drawn_holds(name):
-    for options, case in itertools.product(variants(name), cases.SAMPLER):
+    for options, case in itertools.product(variants(solvers.METHODS[name].options), cases.SAMPLER):
         problem = cases.problem(*case)
         if solvers.METHODS[name].refusal(problem, options):
             continue
@@ -70,7 +62,7 @@ def test_every_bound_that_can_be_drawn_holds(name):
 @each_method
 def test_iterates_depend_on_the_seed_alone(name):
     problem = cases.problem("logistic", "ridge", "binary")
-    for options in variants(name):
+    for options in variants(solvers.METHODS[name].options):
         if solvers.METHODS[name].refusal(problem, options):
             continue
         whole = solvers.solve(problem, name, tol=0, max_iter=7, seed=4, record_every=7, **options)
