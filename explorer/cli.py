@@ -1,0 +1,71 @@
+"""The `descent-explorer` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def parser() -> Parser:
+    main = Parser(
+        prog="descent-explorer",
+        description="Race first-order optimisation methods. With no command, opens the dashboard.",
+        allow_abbrev=False,
+    )
+    main.add_argument("--port", type=int, help="the port to serve on (default: 5006, or a free one if that is taken)")
+    main.add_argument("--address", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+    main.add_argument(
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="a name by which visitors reach this server; may be repeated",
+    )
+    main.add_argument("--num-procs", type=int, default=1, help="server processes (default: 1; not on Windows)")
+    main.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    commands = main.add_subparsers(dest="command", metavar="COMMAND")
+    commands.add_parser("warmup", help="compile every solver ahead of a lecture")
+
+    solve = commands.add_parser("solve", help="solve one problem and print the result", allow_abbrev=False)
+    solve.add_argument("data", metavar="DATA", help="the name of a data set, or a file")
+    solve.add_argument("--method", default="a-coder", help="default: a-coder")
+    solve.add_argument("--loss", default="logistic", help="logistic (default), squared, squared-hinge or huber")
+    solve.add_argument("--l1", type=float, default=0.0, help="the weight of |x|_1")
+    solve.add_argument("--l2", type=float, default=0.0, help="the weight of |x|^2 / 2")
+    solve.add_argument("--relative", action="store_true", help="read l1 and l2 as fractions of lambda_max")
+    solve.add_argument("--intercept", action="store_true", help="add an unpenalised intercept, last in x")
+    solve.add_argument("--scale", choices=("rows", "columns"), help="normalise the rows or standardise the columns")
+    solve.add_argument("--block-size", type=int, default=1, help="coordinates in a block (default: 1)")
+    solve.add_argument("--tol", type=float, default=1e-6, help="the gap to reach (default: 1e-6)")
+    solve.add_argument("--max-passes", type=float, help="the budget in data passes (default: 20000)")
+    solve.add_argument("--seed", type=int, default=0)
+    pairs = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
+    solve.add_argument("--option", help="an option of the method, such as multiplier=4", **pairs)  # type: ignore[arg-type]
+    solve.add_argument("--read", help="how to read the file, such as target=label", **pairs)  # type: ignore[arg-type]
+    solve.add_argument("--json", action="store_true", help="print one JSON object")
+    return main
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """A refusal is one line on stderr and exit status 2."""
+    try:
+        arguments = parser().parse_args(argv)
+        # Imported late: `solve` never loads Panel, and --help loads nothing.
+        if arguments.command == "solve":
+            from explorer.commands.solve import run
+        elif arguments.command == "warmup":
+            from explorer.commands.warmup import run
+        else:
+            from explorer.commands.serve import run
+        run(arguments)
+    except (ValueError, OSError) as error:
+        print("descent-explorer:", *str(error).split(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,82 @@
+"""`descent-explorer solve`."""
+
+import json
+import math
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
+from typing import Any
+
+from tqdm import tqdm
+
+import solvers
+from solvers.arrays import Floats
+from solvers.methods.registry import find
+from solvers.running.optimum import known_optimum
+from solvers.running.solve import DEFAULT_PASSES
+
+
+def _pairs(flag: str, given: list[str]) -> dict[str, Any]:
+    result = {}
+    for pair in given:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise ValueError(f"{flag} takes NAME=VALUE, not {pair!r}.")
+        try:
+            result[name] = json.loads({"True": "true", "False": "false"}.get(value, value))
+        except ValueError:
+            result[name] = value
+    return result
+
+
+def run(arguments: Namespace) -> None:
+    options = find(arguments.method).checked(_pairs("--option", arguments.option))
+    data = solvers.load_dataset(arguments.data, **_pairs("--read", arguments.read))
+    if arguments.scale:
+        data = data.normalize_rows() if arguments.scale == "rows" else data.standardize()
+    penalty = solvers.ElasticNet(arguments.l1, arguments.l2, relative=arguments.relative)
+    blocks = solvers.Blocks(size=arguments.block_size)
+    problem = solvers.Problem(data, arguments.loss, penalty, blocks, intercept=arguments.intercept)
+    budget = DEFAULT_PASSES if arguments.max_passes is None else arguments.max_passes
+    form = "{desc} {bar} {n:,.0f} of {total:,.0f} passes{postfix}" if 0 < budget < math.inf else None
+    # disable=None shows the bar on a terminal only.
+    with tqdm(total=budget, desc="preparing", bar_format=form, disable=None, leave=False, file=sys.stderr) as bar:
+
+        def show(_: Floats, row: Mapping[str, float]) -> None:
+            best = known_optimum(problem)
+            state = f"gap {row['objective'] - best.value:.1e}" if best and best.kind != "none" else ""
+            bar.set_description_str(arguments.method, refresh=False)
+            bar.set_postfix_str(state, refresh=False)
+            bar.update(min(row["passes"], budget) - bar.n)
+
+        result = solvers.solve(
+            problem,
+            arguments.method,
+            tol=arguments.tol,
+            max_passes=budget,
+            seed=arguments.seed,
+            callback=show,
+            **options,
+        )
+    report = {
+        "n_samples": data.n_samples,
+        "n_features": data.n_features,
+        "method": arguments.method,
+        "status": result.status,
+        "message": result.message,
+        "objective": result.objective if math.isfinite(result.objective) else None,
+        "gap": result.gap if arguments.tol and math.isfinite(result.gap) else None,
+        "passes": result.passes,
+        "iterations": result.iterations,
+        "time": result.time,
+        "notes": [*data.notes, *problem.notes],
+        "x": result.x.tolist(),
+    }
+    if arguments.json:
+        print(json.dumps(report))
+        return
+    report["x"] = f"{(result.x != 0).sum()} of {result.x.size} entries are nonzero (--json prints them)"
+    report["notes"] = " ".join([*data.notes, *problem.notes]) or None
+    for name, value in report.items():
+        if value is not None:
+            print(f"{name:<11}", f"{value:.12g}" if isinstance(value, float) else value)

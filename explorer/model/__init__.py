@@ -1,0 +1,1 @@
+"""What the user has chosen and what has come of it. Nothing here draws."""

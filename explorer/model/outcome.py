@@ -1,0 +1,73 @@
+"""What a race has produced so far: plain data that views draw, and that can be pinned or saved."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.problems.base import BaseProblem, Optimum
+
+TINY = 1e-18
+
+
+def floor_of(best: Optimum | None) -> float:
+    return max(best.floor, TINY) if best and best.kind != "none" else TINY
+
+
+@dataclass(eq=False)
+class Curve:
+    """One racer's trace. Over several seeds it is the median, with the range in `NAME_min` and `NAME_max`."""
+
+    method: str
+    options: dict[str, Any]
+    label: str
+    colour: str
+    columns: dict[str, Floats] = field(default_factory=dict)
+    x: Floats | None = None
+    """The latest point, of the first seed."""
+    steps: Floats | None = None
+    """The latest step of each block or coordinate, where they differ."""
+    status: str = "waiting"
+    message: str = ""
+    guarantee: str = ""
+    """The name and standing of the bound."""
+    guaranteed: bool = False
+    floor: float = TINY
+    """The smallest gap that means anything for its problem."""
+    seeds: int = 1
+    pinned_from: str = ""
+    """For a pinned curve, the caption of the problem that it ran on."""
+    revision: int = 0
+    """Goes up when existing rows change. While it stands still, rows are only added."""
+
+    def __len__(self) -> int:
+        return len(self.columns.get("iteration", ()))
+
+    def column(self, name: str) -> Floats:
+        return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
+
+    def last(self, name: str) -> float:
+        return float(self.columns[name][-1]) if name in self.columns and len(self) else np.nan
+
+
+@dataclass(eq=False)
+class Outcome:
+    """A race with the settings that it was started with, so that no later change can relabel it."""
+
+    settings: dict[str, Any]
+    problem: BaseProblem
+    caption: str
+    curves: list[Curve]
+    optimum: Optimum | None = None
+
+    @property
+    def metric(self) -> str:
+        """The column that shows progress: the gap wherever there is an F* to measure it from."""
+        if self.optimum is None:
+            return "objective"
+        return "stationarity" if self.optimum.kind == "none" else "gap"
+
+    @property
+    def floor(self) -> float:
+        return floor_of(self.optimum)

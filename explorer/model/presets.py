@@ -1,0 +1,55 @@
+"""The settings that should follow when a user picks a different kind of problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from solvers.data.bundled import BUNDLED
+
+import solvers
+from explorer.model.settings import defaults, racer
+
+_NONCONVEX_PENALTIES = ("capped-l1", "capped-l1-max", "mcp", "log-sum", "l0")
+_LINEUPS = {
+    "fused": ("davis-admm", "asvrg-admm", "svrg-admm"),
+    "nonconvex": ("aepg", "aepg-spider", "spiderboost", "prox-sarah"),
+    "eigenvalue": ("aepg", "optm", "foforth", "apg"),
+}
+_PHASE_RETRIEVAL = {"loss": "phase-retrieval", "penalty": "capped-l1", "cap": 0.1, "radius": 10.0, "intercept": False}
+_DATA_PRESETS: dict[str, dict[str, Any]] = {
+    "phase-retrieval": {**_PHASE_RETRIEVAL, "n": 1000, "d": 100, "l1": 2e-4, "scaling": "none"},
+    "phase-retrieval-paper": {**_PHASE_RETRIEVAL, "n": 2000, "d": 500, "l1": 0.01, "scaling": "none"},
+}
+
+
+def loss_for(data: solvers.Dataset, loss: str) -> dict[str, str]:
+    """A loss that the data can take, if this one is not."""
+    needs_classes = loss in ("logistic", "squared-hinge")
+    return {"loss": "squared"} if needs_classes and len(data.classes) != 2 else {}
+
+
+def _kind(values: Mapping[str, Any]) -> str:
+    if values["loss"] == "eigenvalue":
+        return "eigenvalue"
+    if values["loss"] == "phase-retrieval" or values["penalty"] in _NONCONVEX_PENALTIES:
+        return "nonconvex"
+    return "fused" if values["penalty"] == "fused-lasso" else "convex"
+
+
+def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
+    """A user's change, with those that keep the race runnable: a loss that fits the data, methods that apply."""
+    changes, standard = {name: value}, defaults() if name in ("dataset", "loss", "penalty") else {}
+    if name == "loss" and value == "phase-retrieval" and values["dataset"] in (*BUNDLED, "synthetic"):
+        name, value = "dataset", "phase-retrieval"
+        changes[name] = value
+    if name == "dataset" and value in _DATA_PRESETS:
+        changes.update(_DATA_PRESETS[value])
+    elif name == "dataset":
+        if values["loss"] == "phase-retrieval":
+            changes.update({key: standard[key] for key in ("loss", "penalty", "l1")})
+        regression = value in BUNDLED and BUNDLED[value].task == "regression"
+        if regression and changes.get("loss", values["loss"]) in ("logistic", "squared-hinge"):
+            changes["loss"] = "squared"
+    if (kind := _kind({**values, **changes})) != _kind(values):
+        changes["methods"] = [racer(method) for method in _LINEUPS[kind]] if kind in _LINEUPS else standard["methods"]
+        changes["max_passes"] = standard["max_passes"] if kind == "convex" else 1000
+    return changes

@@ -1,0 +1,41 @@
+"""The problem that the settings describe, worked out ahead of a race."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import solvers
+from explorer.model import recipe
+from solvers.problems.base import BaseProblem
+
+
+@dataclass(eq=False)
+class Preview:
+    settings: dict[str, Any]
+    problem: BaseProblem
+    caption: str
+    notes: tuple[str, ...]
+    warmed: bool = False
+
+
+def preview(values: dict[str, Any], own_data: solvers.Dataset | None) -> Preview:
+    problem = recipe.build(values, own_data)
+    return Preview(values, problem, recipe.caption(values, problem), problem.notes)
+
+
+def levels(problem: BaseProblem) -> dict[str, float]:
+    """The smoothness constants that mean something for this problem. There may be none."""
+
+    def compute() -> dict[str, float]:
+        if not isinstance(problem, solvers.Problem):
+            return {"M": problem.smoothness}  # type: ignore[attr-defined]
+        if not problem.loss.convex:
+            return {}
+        constants = problem.lipschitz
+        return {"M": constants.M, "L": constants.L, "worst case": constants.worst_case}
+
+    return problem.memo.get("levels", compute)
+
+
+def known_levels(problem: BaseProblem) -> dict[str, float] | None:
+    """`levels`, or None while they are being computed."""
+    return problem.memo.peek("levels")

@@ -1,0 +1,15 @@
+"""The pages of the dashboard. Each module has a function `page(state)`, called when the page is first opened."""
+
+from typing import NamedTuple
+
+
+class Page(NamedTuple):
+    module: str
+    sidebar: bool = True
+    """Whether the page depends on the race's settings, and so shows them."""
+
+
+PAGES = {
+    "Race": Page("race"),
+    "Methods": Page("methods"),
+}

@@ -1,0 +1,97 @@
+"""The one timer of a page: it draws frames while there is something to draw, and hands back finished chores."""
+
+import logging
+import time
+import weakref
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, ClassVar, TypeVar
+
+import panel as pn
+
+from explorer.racing.pool import CHORES
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+
+FRAME_MS = 50
+SERVER_FRAMES_PER_SECOND = 30
+"""Shared among all the pages that are drawing, so that a full class still leaves time to hear their clicks."""
+
+
+def explain(error: BaseException) -> str:
+    """A message for the page. Anything but a ValueError is a fault of ours, so it is logged too."""
+    if isinstance(error, ValueError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for that."
+    logger.error("A background task failed", exc_info=error)
+    return f"Something went wrong ({type(error).__name__}). The server's log has the details."
+
+
+class Frames:
+    """Calls `draw` on the event loop until it returns False and no chore is left."""
+
+    ticking: ClassVar["weakref.WeakSet[Frames]"] = weakref.WeakSet()
+
+    def __init__(self, draw: Callable[[], bool], report: Callable[[str], None]) -> None:
+        self._draw, self._report = draw, report
+        self._chores: list[tuple[Future[Any], Callable[[Any], None], Callable[[str], None]]] = []
+        self._timer: Any = None
+        self._drawn = 0.0
+        self._closed = False
+
+    @property
+    def active(self) -> bool:
+        return self._timer is not None
+
+    def submit(
+        self,
+        work: Callable[[], T],
+        done: Callable[[T], None] = lambda _: None,
+        failed: Callable[[str], None] | None = None,
+    ) -> "Future[T]":
+        """Do `work` on another thread. Back on the event loop, call `done` with its result or `failed` with why."""
+        future = CHORES.submit(work)
+        self._chores.append((future, done, failed or self._report))
+        self.wake()
+        return future
+
+    def wake(self) -> None:
+        """Have a frame drawn at the next tick."""
+        self._drawn = 0.0
+        if self._timer is None and not self._closed:
+            self._timer = pn.state.add_periodic_callback(self.tick, FRAME_MS)
+            self.ticking.add(self)
+
+    def tick(self) -> None:
+        due = time.monotonic() - self._drawn >= (len(self.ticking) - 1) / SERVER_FRAMES_PER_SECOND
+        ready = [chore for chore in self._chores if chore[0].done()]
+        if not (due or ready):
+            return
+        self._chores = [chore for chore in self._chores if chore not in ready]
+        with pn.io.hold():
+            for future, done, failed in ready:
+                if future.cancelled():
+                    continue
+                if error := future.exception():
+                    failed(explain(error))
+                else:
+                    done(future.result())
+            more = self._draw()
+        self._drawn = time.monotonic()
+        if not more and not self._chores:
+            self._stop()
+
+    def _stop(self) -> None:
+        timer, self._timer = self._timer, None
+        self.ticking.discard(self)
+        if timer is not None and timer.running:
+            timer.stop()
+
+    def close(self) -> None:
+        self._closed = True
+        for future, _, _ in self._chores:
+            future.cancel()
+        self._chores.clear()
+        self._stop()

@@ -1,0 +1,156 @@
+"""Several runs advancing in step on the shared threads.
+
+Workers only append to each run's records, and the page only reads them, so it never waits for a solver.
+"""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from explorer.racing.pace import Pace
+from explorer.racing.pool import CORES, SLICES
+from solvers.running.run import Run
+
+logger = logging.getLogger(__name__)
+
+SLICE_SECONDS = 0.03
+LEAD = 0.15
+"""How far, as a fraction, a run may get ahead of the last. Some slack keeps every core busy."""
+
+
+class Race:
+    def __init__(self, runs: Sequence[Run], axis: str, pace: str) -> None:
+        self.runs, self.axis = list(runs), axis
+        self.paused = False
+        self.failures: dict[Run, str] = {}
+        self._pace = Pace(pace)
+        self._lock = threading.RLock()
+        self._busy: set[Run] = set()
+        self._started: set[Run] = set()
+        self._owed = dict.fromkeys(self.runs, 0)
+        """Single steps asked for and not yet taken."""
+        self._stopping = False
+
+    def _live(self) -> list[Run]:
+        return [run for run in self.runs if run.status == "running" and run not in self.failures]
+
+    @property
+    def preparing(self) -> Run | None:
+        """The run being set up or compiled. The race begins when there is none."""
+        return next((run for run in self._live() if run not in self._started), None)
+
+    @property
+    def finished(self) -> bool:
+        with self._lock:
+            return not self._busy and not self._live()
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether nothing will happen until the user does something."""
+        with self._lock:
+            return not self._busy and (self.paused or not self._live())
+
+    def set_pace(self, name: str) -> None:
+        with self._lock:
+            self._pace.name = name
+            self._catch_up()
+
+    def pause(self) -> None:
+        with self._lock:
+            self.paused = True
+            self._pace.tick(running=False)
+
+    def resume(self) -> None:
+        with self._lock:
+            self.paused = False
+            self._catch_up()
+            self.tick()
+
+    def step(self) -> None:
+        """Pause, and take one iteration of every run."""
+        with self._lock:
+            self.pause()
+            self._owed = {run: count + 1 for run, count in self._owed.items()}
+            self._dispatch()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopping = True
+            self._dispatch()
+
+    def tick(self) -> None:
+        """Let the clock move on, and set to work whichever runs that allows."""
+        with self._lock:
+            self._pace.tick(running=not self.paused and self.preparing is None)
+            for run in self._live():
+                if run in self._started and run not in self._busy:
+                    run.judge()  # the optimum may have arrived since its last record
+            self._dispatch()
+
+    def _full_length(self, live: Sequence[Run]) -> float:
+        """How far along the axis the budget would take the run that goes furthest."""
+        lengths = [
+            run.position[self.axis] / run.position["passes"] * run.stopping.max_passes
+            for run in live
+            if run.position["passes"] > 0
+        ]
+        return max(lengths, default=0.0)
+
+    def _catch_up(self) -> None:
+        live = self._live()
+        if length := self._full_length(live):
+            self._pace.catch_up(min(run.position[self.axis] for run in live) / length)
+
+    def _dispatch(self) -> None:
+        idle = [run for run in self._live() if run not in self._busy]
+        if self._stopping:
+            for run in idle:
+                self._submit(run, run.stop)
+        elif first := self.preparing:
+            # One at a time: compilation is serial anyway, and this way the first racer appears soonest.
+            if not self._busy:
+                self._submit(first, first.start)
+        elif idle:
+            live = self._live()
+            last = min(run.position[self.axis] for run in live)
+            paced = self._pace.allowed * (self._full_length(live) or 1e-9)
+            horizon = min(paced, last * (1 + LEAD) + (1e-9 if self.axis == "time" else 1.0))
+            for run in sorted(idle, key=lambda run: run.position[self.axis]):
+                if len(self._busy) >= CORES:
+                    break
+                if self._owed[run]:
+                    self._owed[run] -= 1
+                    self._submit(run, partial(_single_step, run))
+                elif not self.paused and run.position[self.axis] < horizon:
+                    self._submit(run, partial(self._slice, run, self.axis, horizon))
+
+    def _slice(self, run: Run, axis: str, horizon: float) -> None:
+        if not (self.paused or self._stopping):  # it may have queued for a while
+            run.work(SLICE_SECONDS, axis, horizon)
+
+    def _submit(self, run: Run, task: Callable[[], None]) -> None:
+        self._busy.add(run)
+        try:
+            SLICES.submit(self._work, run, task)
+        except RuntimeError:  # the interpreter is shutting down
+            self._busy.discard(run)
+
+    def _work(self, run: Run, task: Callable[[], None]) -> None:
+        try:
+            task()
+        except Exception as error:
+            # A method that fails, a student's perhaps, ends alone.
+            if not isinstance(error, ValueError):
+                logger.warning("%s failed", run.kind.label, exc_info=True)
+            self.failures[run] = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+        with self._lock:
+            self._busy.discard(run)
+            self._started.add(run)
+            self._dispatch()
+
+
+def _single_step(run: Run) -> None:
+    run.advance(math.inf, "iteration", run.position["iteration"] + 1)
+    run.record_now()

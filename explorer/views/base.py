@@ -1,0 +1,65 @@
+"""What the views have in common."""
+
+from typing import Any
+
+import panel as pn
+from bokeh.plotting import figure
+
+from explorer.model.state import State
+from explorer.theme import style_figure
+
+
+class View(pn.viewable.Viewer):
+    """Reads the state and shows it. `draw` is called on every frame, so it sends only what has changed."""
+
+    def __init__(self, state: State, layout: Any) -> None:
+        super().__init__()
+        self.state, self.layout = state, layout
+        state.param.watch(self._redraw, ["frame", "outcome", "pinned", "preview", "dark", "presenting", "error"])
+        state.settings.param.watch(self._redraw, ["axis", "log_axis", "bounds", "step_view"])
+
+    def _redraw(self, *_: Any) -> None:
+        self.draw()
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def __panel__(self) -> Any:
+        self.draw()
+        return self.layout
+
+
+class Plot(View):
+    """A Bokeh figure that is built afresh when its `key` changes, and otherwise only updated."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, min_height=120))
+        self._key: Any = None
+        self.figure: Any = None
+
+    def key(self) -> Any:
+        """Everything that decides which glyphs and axes the figure has."""
+        raise NotImplementedError
+
+    def build(self) -> Any:
+        raise NotImplementedError
+
+    def update(self) -> None:
+        """Bring the figure's data up to date."""
+
+    def draw(self) -> None:
+        key = (self.key(), self.state.dark, self.state.presenting)
+        if key != self._key:
+            self._key, self.figure = key, self.build()
+            style_figure(self.figure, self.state.dark, self.state.presenting)
+            self.update()
+            self.layout.object = self.figure
+        else:
+            self.update()
+        if self.layout._comms:  # in a notebook, changes to Bokeh's own models have to be sent by hand
+            pn.io.push_notebook(self.layout)
+
+
+def blank_figure(title: str, x_label: str, y_label: str, **options: Any) -> Any:
+    options = {"tools": "box_zoom,reset,save", "toolbar_location": "above", "toolbar_inner": True, **options}
+    return figure(title=title, x_axis_label=x_label, y_axis_label=y_label, sizing_mode="stretch_both", **options)

@@ -1,0 +1,95 @@
+"""The primal gap, with each theorem's bound."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import Label, Span
+
+from explorer.model.outcome import Curve, floor_of
+from explorer.theme import theme
+from explorer.views.live import LivePlot, Mark, span
+from solvers.arrays import Floats
+from solvers.problems.base import Optimum
+
+_LABELS = {
+    "gap": ("Primal gap", "F(x) − F*"),
+    "stationarity": ("Stationarity (no optimum is certified)", "distance from stationarity"),
+    "objective": ("Objective (F* is on its way)", "F(x)"),
+}
+
+_PROVED = Mark(("bound",), "bound, guaranteed", "dashed", 1.5)
+_UNPROVED = Mark(("bound",), "bound, not guaranteed", "2 5", 1.5)
+
+
+class GapPlot(LivePlot):
+    names_methods = True
+
+    @property
+    def metric(self) -> str:
+        return self.state.outcome.metric if self.state.outcome else "gap"
+
+    @property
+    def optimum(self) -> Optimum | None:
+        return self.state.outcome.optimum if self.state.outcome and self.metric == "gap" else None
+
+    @property
+    def logarithmic(self) -> bool:
+        return self.metric != "objective"
+
+    def labels(self) -> tuple[str, str]:
+        title, axis = _LABELS[self.metric]
+        return title + " (F* is an estimate)" * bool(self.optimum and self.optimum.kind == "estimate"), axis
+
+    def shown(self) -> list[Curve]:
+        # The objectives of different problems cannot be compared.
+        return [curve for curve in self.state.curves if not (curve.pinned_from and self.metric == "objective")]
+
+    def marks(self) -> Sequence[Mark]:
+        metric = self.metric
+        return Mark((metric,)), Mark((f"{metric}_min", f"{metric}_max"), "range over seeds"), _PROVED, _UNPROVED
+
+    def applies(self, mark: Mark, curve: Curve) -> bool:
+        if mark.columns == ("bound",):
+            wanted = self.state.settings.bounds and self.metric == "gap" and not curve.pinned_from
+            return wanted and "bound" in curve.columns and (mark is _PROVED) == curve.guaranteed
+        return super().applies(mark, curve)
+
+    def _floor(self, curve: Curve) -> float:
+        return curve.floor if self.metric == "gap" else 1e-18
+
+    def values(self, curve: Curve, name: str, first: int) -> Floats:
+        if not self.logarithmic:
+            return super().values(curve, name, first)
+        values, floor = curve.column(name)[first:], self._floor(curve)
+        if name == "bound":
+            return np.where(values >= floor, values, np.nan)
+        # A gap of zero, or one that rounds below it, is drawn on the floor of what can be known.
+        return np.clip(values, floor, 1e100)
+
+    def limits(self) -> tuple[float, float]:
+        series = [self.values(curve, self.metric, 0) for curve in self.shown() if len(curve)]
+        starts = [values[0] for values in series if np.isfinite(values[0])]
+        if not self.logarithmic:
+            return span([np.minimum(values, max(starts) + abs(max(starts))) for values in series if starts], False)
+        tol = self.state.outcome.settings["tol"] if self.state.outcome else self.state.settings.tol
+        if not starts:
+            return span([[30.0, min(max(tol, 1e-16), 1e-3)]])
+        # A diverging run, or a loose bound, leaves through the top and does not squash the rest.
+        top = max(starts) * (100 if self.state.settings.bounds and self.metric == "gap" else 1)
+        lowest = max(tol, min(map(self._floor, self.shown()))) if tol else top
+        return span([[top, min(lowest, top / 10)], *(np.minimum(values, 1000 * max(starts)) for values in series)])
+
+    def decorate(self, figure: Any) -> None:
+        self._hint = Label(x=24, y=24, x_units="screen", y_units="screen", text="Press Run to start the race.")
+        self._floor_line = Span(location=1, line_color=theme(self.state.dark).muted, line_dash="dotdash")
+        self._floor_label = Label(x=8, x_units="screen", y=1, y_offset=3, text="")
+        figure.center += [self._hint, self._floor_line, self._floor_label]
+
+    def update(self) -> None:
+        super().update()
+        self._hint.visible = not self.state.curves
+        floor = floor_of(self.optimum)
+        in_view = self.optimum is not None and floor >= self.figure.y_range.start
+        self._floor_line.update(location=floor, visible=in_view)
+        self._floor_label.update(y=floor, text=f"floor: F* is known to {floor:.0e}", visible=in_view)

@@ -1,0 +1,26 @@
+"""Step sizes, in units that can be compared from one method to another."""
+
+from collections.abc import Sequence
+
+from explorer.views.live import LivePlot, Mark
+
+_VIEWS = {
+    "step": ("Step sizes", "effective step", (Mark(("step",), width=2), Mark(("step_low", "step_high"), "all blocks"))),
+    "weights": ("Weights", "weight", (Mark(("A",), "Aₖ"), Mark(("a",), "aₖ", "dashed", 1.5))),
+    "momentum": ("Momentum", "extrapolation", (Mark(("momentum",)),)),
+}
+
+
+class StepPlot(LivePlot):
+    @property
+    def logarithmic(self) -> bool:
+        return self.state.settings.step_view != "momentum"
+
+    def labels(self) -> tuple[str, str]:
+        title, axis, marks = _VIEWS[self.state.settings.step_view]
+        started = [curve for curve in self.shown() if len(curve)]
+        lacking = started and not any(self.applies(marks[0], curve) for curve in started)
+        return title + ": none in this race" * bool(lacking), axis
+
+    def marks(self) -> Sequence[Mark]:
+        return _VIEWS[self.state.settings.step_view][2]

@@ -1,0 +1,25 @@
+"""One visitor's dashboard on a server."""
+
+from typing import Any
+
+import panel as pn
+from bokeh.models import Div
+from threadpoolctl import threadpool_limits
+
+from explorer.dashboard import Dashboard
+from explorer.model.state import State
+
+TITLE = "Descent Explorer"
+
+# BLAS's own threads would crowd out other visitors, and their time would be missing from the time axis.
+threadpool_limits(1)
+
+
+def visit() -> Any:
+    """Build the page for the connection being opened. Closing the tab ends its work."""
+    state = State()
+    if pn.state.curdoc and pn.state.curdoc.session_context:
+        pn.state.on_session_destroyed(lambda _: state.close())
+        # Bokeh ships MathJax only to pages with a formula at their top level, and ours come later.
+        pn.state.curdoc.add_root(Div(text="$$x$$", visible=False))
+    return Dashboard(state).__panel__()

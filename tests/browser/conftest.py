@@ -1,0 +1,46 @@
+import os
+
+import pytest
+from support.browser import QUIET_FLAGS, Server, Tab, find_chromium
+
+
+def pytest_itemcollected(item):
+    item.add_marker(pytest.mark.browser)
+    item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    if not (path := find_chromium()):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium found. Set DESCENT_BROWSER to one.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET_FLAGS)
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def open_tab(browser, server):
+    """Opens tabs. Afterwards, none may have logged an error or reached for another host, nor the server."""
+    tabs, logged = [], len(server.log)
+
+    def opened(query="", **options):
+        tabs.append(Tab(browser, server.url + query, **options))
+        return tabs[-1]
+
+    yield opened
+    for tab in tabs:
+        tab.close()
+    assert [problem for tab in tabs for problem in tab.problems] == []
+    assert "Traceback" not in server.log[logged:], server.log[logged:]
+
+
+@pytest.fixture
+def tab(open_tab):
+    return open_tab()

@@ -1,0 +1,141 @@
+"""A real server and a real browser."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+ROOT = Path(__file__).parents[2]
+QUIET_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+PLOTS = """() => {
+  const plots = {}
+  for (const model of Bokeh.documents[0].all_models) {
+    if (model.type !== "Figure") continue
+    const named = model.renderers.filter((r) => r.name && r.data_source)
+    plots[model.title?.text] = Object.fromEntries(named.map((r) => [r.name, r.data_source.get_length() ?? 0]))
+  }
+  return plots
+}"""
+
+
+def find_chromium():
+    names = (os.environ.get("DESCENT_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Server:
+    """`panel serve explorer/app.py`, or another command in which {port} stands for the port."""
+
+    def __init__(self, command=None, path="/app", cwd=ROOT, env=None):
+        self.port = free_port()
+        origin = "--allow-websocket-origin=127.0.0.1:{port}"
+        command = command or ["-m", "panel", "serve", "explorer/app.py", "--address=127.0.0.1", "--port={port}", origin]
+        self.url = f"http://127.0.0.1:{self.port}{path}"
+        self._log = tempfile.NamedTemporaryFile("w+")  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [sys.executable, *(part.format(port=self.port) for part in command)],
+            cwd=cwd,
+            env={**os.environ, "PYTHONPATH": str(ROOT), **(env or {})},
+            stdout=self._log,
+            stderr=subprocess.STDOUT,
+        )
+
+    @property
+    def log(self):
+        return Path(self._log.name).read_text()
+
+    def __enter__(self):
+        deadline = time.monotonic() + 120
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.port), 1):
+                return self
+            time.sleep(0.05)
+        self.process.kill()
+        raise RuntimeError(f"The server did not start:\n{self.log}")
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        try:
+            self.process.wait(10)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+        self._log.close()
+
+
+class Tab:
+    """A page that can reach only this machine, and that remembers every error and every attempt to leave."""
+
+    def __init__(self, browser, url, width=1366, height=768, ready=".status-line b", **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.page = page = self.context.new_page()
+        self.problems = []
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.context.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._refuse)
+        page.goto(url)
+        page.locator(ready).first.wait_for()
+
+    def _refuse(self, route):
+        self.problems.append(f"request to {route.request.url}")
+        route.abort()
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).locator("visible=true").first.click()
+
+    def field(self, label):
+        return self.page.locator(f'.bk-input-group:has(> label:text-is("{label}")) :is(input, select):visible').first
+
+    def choose(self, label, option):
+        self.field(label).select_option(label=option)
+
+    def type(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
+    def pace(self, name):
+        self.choose("Pace", name)
+
+    def see(self, text):
+        self.page.get_by_text(text).locator("visible=true").first.wait_for()
+
+    def points(self, title):
+        """The number of points of each named curve in the plot whose title starts so."""
+        return next((curves for name, curves in self.page.evaluate(PLOTS).items() if name.startswith(title)), {})
+
+    def statuses(self):
+        return self.page.locator(".results:visible td.status").all_inner_texts()
+
+    def until(self, condition, seconds=180):
+        deadline = time.monotonic() + seconds
+        while not (result := condition()):
+            assert time.monotonic() < deadline, self.page.locator(".status-line:visible div").all_inner_texts()
+            self.page.wait_for_timeout(100)
+        return result
+
+    def finish(self):
+        """Wait for the race to end, and return each racer's status."""
+        self.until(lambda: (now := self.statuses()) and not {"waiting", "running", "paused"} & set(now))
+        return self.statuses()
+
+    def close(self):
+        self.context.close()
