@@ -60,7 +60,7 @@ class Dashboard(pn.viewable.Viewer):
         state = self._state
         toggle = state.pause if state.phase in ("starting", "running") else state.run
         actions = {"r": state.run, "p": state.pause, "s": state.step, " ": toggle}
-        actions["escape"] = lambda: state.presenting and self._toggle_present()  # type: ignore[assignment]
+        actions |= {"escape": self._toggle_present} if state.presenting else {}
         if action := actions.get(event.new.partition(":")[2]):
             action()
 

@@ -4,6 +4,8 @@ The names in `__all__` are the public interface. The subpackages are private and
 """
 
 from solvers.data.dataset import Dataset
+from solvers.data.load import load_dataset
+from solvers.data.synthetic import phase_retrieval, synthetic
 from solvers.methods import registry as _registry
 from solvers.methods.base import Card, Method
 from solvers.methods.options import Number
@@ -31,7 +33,10 @@ __all__ = [
     "Problem",
     "Ridge",
     "lipschitz",
+    "load_dataset",
     "optimum",
+    "phase_retrieval",
     "register",
     "solve",
+    "synthetic",
 ]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.integer[Any]]
+Index: TypeAlias = int | np.integer[Any]
 Matrix: TypeAlias = Any
 """A two-dimensional float64 ndarray or a SciPy CSR matrix."""
 

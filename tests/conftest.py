@@ -6,6 +6,8 @@ import pytest
 # Tests run side by side, and the matrices are small: BLAS threads would only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+os.environ["DESCENT_DATA_URL"] = ""  # no test may reach the real collection
+
 
 @pytest.fixture(scope="session")
 def reference_data():

@@ -24,7 +24,7 @@ def samples() -> list[BaseProblem]:
     ]
 
 
-def run(_: Namespace) -> None:
+def run(arguments: Namespace) -> None:
     if notice := cache_notice():
         raise ValueError(notice)
     began, problems = time.perf_counter(), samples()

@@ -4,6 +4,7 @@ import dataclasses
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 import param
@@ -19,6 +20,7 @@ from explorer.racing.frames import Frames
 from explorer.racing.race import Race
 from solvers import checks
 from solvers.kernels.jit import cache_notice, compilations
+from solvers.problems.base import BaseProblem
 from solvers.running.optimum import known_optimum
 from solvers.running.run import Run, Stopping
 
@@ -29,6 +31,10 @@ MAX_SECONDS_UNDRAWN = 1.0
 """How long to wait for a browser to paint the last frame. One in a hidden tab never does."""
 MAX_SEEDS = 15
 MAX_PINNED = 16
+
+
+def _rehearse(problem: BaseProblem, entrant: Entrant) -> None:
+    Run(problem, entrant.method, entrant.options, Stopping()).start()
 
 
 class State(param.Parameterized):
@@ -279,8 +285,13 @@ class State(param.Parameterized):
             return
         shown.warmed = True
         able = [] if self._complaint() else [e for e in entrants(self.settings.methods) if not self.refusal(e)]
-        starts = [lambda e=e: Run(shown.problem, e.method, e.options, Stopping()).start() for e in able]
-        tasks = [lambda: levels(shown.problem), *starts[:1], lambda: solvers.optimum(shown.problem), *starts[1:]]
+        starts = [partial(_rehearse, shown.problem, entrant) for entrant in able]
+        tasks: list[Callable[[], object]] = [
+            partial(levels, shown.problem),
+            *starts[:1],
+            partial(solvers.optimum, shown.problem),
+            *starts[1:],
+        ]
 
         def work() -> None:
             for task in tasks:

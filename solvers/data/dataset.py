@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from solvers.arrays import Floats, Matrix, dense, squared_norms
+from solvers.data.labels import read_targets
 from solvers.memo import Memo, once
 
 MAX_CENTRED_ENTRIES = 50_000_000
@@ -34,9 +35,10 @@ class Dataset:
         if feature_names is None and hasattr(X, "columns"):
             feature_names = list(X.columns)
         self.X: Matrix = _matrix(X)
+        y, mapping = _from_text(y)
         self.y: Floats = _targets(y, self.n_samples)
         self.name = name
-        self.notes = tuple(notes)
+        self.notes = (*notes, *mapping)
         self.signal = signal
         if feature_names is not None and len(feature_names) != self.n_features:
             raise ValueError(f"There are {len(feature_names)} feature names for {self.n_features} columns.")
@@ -126,7 +128,8 @@ def _real(name: str, values: Any) -> Floats:
     try:
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be a regular array of numbers: {error}") from None
+        hint = " solvers.load_dataset(frame) encodes text columns." * hasattr(values, "columns")
+        raise ValueError(f"{name} must be a regular array of numbers: {error}.{hint}") from None
 
 
 def _matrix(X: Any) -> Matrix:
@@ -147,6 +150,14 @@ def _matrix(X: Any) -> Matrix:
         raise ValueError(f"X holds {entries.data[first]} in row {row}, column {column} (counting from 1).")
     values.flags.writeable = False
     return matrix
+
+
+def _from_text(y: Any) -> tuple[Any, list[str]]:
+    """Two text labels become -1 and +1. Anything else is left for `_targets` to judge."""
+    labels = np.asarray(y, dtype=object) if getattr(getattr(y, "dtype", None), "kind", "O") in "OUT" else np.empty(0)
+    if labels.ndim == 1 and labels.size and all(isinstance(label, str) for label in labels):
+        return read_targets(labels)
+    return y, []
 
 
 def _targets(y: Any, n: int) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from solvers.arrays import Floats, Ints, Matrix
+from solvers.arrays import Floats, Index, Ints, Matrix
 from solvers.kernels.jit import inline, primitive, reduction
 
 
@@ -30,7 +30,7 @@ def lines(X: Matrix) -> Lines:
         ptr = np.arange(X.shape[0] + 1, dtype=np.uint32) * np.uint32(X.shape[1])
         return Lines(ptr, np.empty(0, np.uint32), _frozen(np.ascontiguousarray(X).reshape(-1)), True, 0.0)
     flat = float(X.data[0]) if X.nnz and X.data.min() == X.data.max() else 0.0
-    idx = np.require(X.indices, np.int32, "CW").view(np.uint32)
+    idx = np.require(X.indices, np.int32, ["C", "W"]).view(np.uint32)
     return Lines(X.indptr.astype(np.uint32), idx, _frozen(X.data), False, flat)
 
 
@@ -79,7 +79,7 @@ def combine(alpha: float, a: Floats, beta: float, b: Floats, out: Floats) -> Non
 
 
 @reduction
-def dot_entries(X: Lines, i: int, first: int, last: int, x: Floats) -> float:
+def dot_entries(X: Lines, i: int, first: Index, last: Index, x: Floats) -> float:
     """The part of line i's product with x that comes from the stored entries first, ..., last - 1."""
     total, lo, hi = 0.0, np.uint64(first), np.uint64(last)
     if X.dense:
@@ -97,20 +97,28 @@ def dot_entries(X: Lines, i: int, first: int, last: int, x: Floats) -> float:
 
 
 @inline
-def add_entries(X: Lines, i: int, first: int, last: int, alpha: float, x: Floats) -> None:
+def add_entries(X: Lines, i: int, first: Index, last: Index, alpha: float, x: Floats) -> None:
     """x += alpha times the stored entries first, ..., last - 1 of line i."""
     lo, hi = np.uint64(first), np.uint64(last)
     if X.dense:
         origin = np.uint64(X.ptr[i])
         for k in range(lo, hi):
             x[k - origin] += alpha * X.val[k]
-    elif X.flat:
-        alpha *= X.flat
-        for k in range(lo, hi):
-            x[X.idx[k]] += alpha
-    else:
-        for k in range(lo, hi):
-            x[X.idx[k]] += alpha * X.val[k]
+        return
+    # Four at a time, all read before any is written. A line's positions are distinct, which the processor cannot
+    # know: one at a time, each read would wait for the write before it.
+    idx, val = X.idx[lo:hi], X.val[lo:hi]
+    for quad in range(idx.size // 4):
+        k = 4 * quad
+        p, q, r, s = idx[k], idx[k + 1], idx[k + 2], idx[k + 3]
+        x[p], x[q], x[r], x[s] = (
+            x[p] + alpha * val[k],
+            x[q] + alpha * val[k + 1],
+            x[r] + alpha * val[k + 2],
+            x[s] + alpha * val[k + 3],
+        )
+    for k in range(idx.size // 4 * 4, idx.size):
+        x[idx[k]] += alpha * val[k]
 
 
 @inline
@@ -144,7 +152,7 @@ def seek(X: Lines, i: int, position: int) -> int:
 
 
 @primitive
-def multiply(X: Lines, first: int, last: int, alpha: float, x: Floats, out: Floats) -> None:
+def multiply(X: Lines, first: Index, last: Index, alpha: float, x: Floats, out: Floats) -> None:
     """out[i] = alpha (line i).x for the lines first, ..., last - 1."""
     for i in range(first, last):
         out[i] = alpha * dot(X, i, x)

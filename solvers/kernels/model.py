@@ -25,7 +25,7 @@ class Penalty(NamedTuple):
     lower: float
     upper: float
     grouped: bool
-    count: int
+    count: int  # type: ignore[assignment]
 
 
 class Model(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Index
 from solvers.kernels.jit import inline, primitive
 from solvers.kernels.model import Model, Penalty
 
@@ -20,9 +20,9 @@ def shrink(g: Penalty, u: float, threshold: float, factor: float) -> float:
 
 
 @inline
-def prox_range(g: Penalty, first: int, last: int, t: float, x: Floats) -> None:
+def prox_range(g: Penalty, first: Index, last: Index, t: float, x: Floats) -> None:
     """On the coordinates first, ..., last - 1, which for the group lasso must be one block."""
-    lo, hi = np.uint64(first), np.uint64(min(last, g.count))
+    lo, hi = np.uint64(first), np.uint64(min(np.int64(last), np.int64(g.count)))
     threshold, factor = t * g.l1, 1.0 / (1.0 + t * g.l2)
     if g.grouped:
         squares = 0.0

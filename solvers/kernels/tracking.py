@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Index, Ints
 from solvers.kernels.elementary import exp
 from solvers.kernels.jit import inline, primitive, reduction
 from solvers.kernels.linear import add, inner, multiply
@@ -29,16 +29,21 @@ class Tracker(NamedTuple):
     """Empty where that trick does not apply."""
     room: Floats
     """How far the margins may still move before `e` is recomputed. At 0 or below, `e` is not in use."""
+    keeps_margins: bool
+    """If not, `u` goes stale while `e` is in use, which saves a third of a move."""
+    factors: Floats
     r: Floats
     u_part: Floats
     y_part: Floats
 
 
-def tracker(P: Model) -> Tracker:
+def tracker(P: Model, keeps_margins: bool = True) -> Tracker:
     """Call `track` before the first use."""
     multiplicative = P.loss.code == LOGISTIC and P.columns.flat != 0 and P.columns.val.size < P.n * P.m
     u, r, u_part, y_part = np.zeros((4, P.n))
-    return Tracker(u, np.zeros(P.n if multiplicative else 0), np.zeros(1), r, u_part, y_part)
+    return Tracker(
+        u, np.zeros(P.n if multiplicative else 0), np.zeros(1), keeps_margins, np.zeros(2), r, u_part, y_part
+    )
 
 
 @primitive
@@ -57,6 +62,27 @@ def track(P: Model, T: Tracker, x: Floats) -> None:
     _exponentiate(P.y, T)
 
 
+@inline
+def _factor(T: Tracker, e: float) -> float:
+    return T.factors[np.uint64(e < 0.0)]  # a look-up, as a branch would mispredict
+
+
+@inline
+def _shift(T: Tracker, idx: Ints, shift: float) -> None:
+    """Add `shift` to these samples' margins. Four at a time, for the reason given in `add_entries`."""
+    T.factors[0], T.factors[1] = math.exp(shift), math.exp(-shift)
+    u, e = T.u, T.e
+    for quad in range(idx.size // 4):
+        p, q, r, s = idx[4 * quad], idx[4 * quad + 1], idx[4 * quad + 2], idx[4 * quad + 3]
+        scaled = (e[p] * _factor(T, e[p]), e[q] * _factor(T, e[q]), e[r] * _factor(T, e[r]), e[s] * _factor(T, e[s]))
+        if T.keeps_margins:
+            u[p], u[q], u[r], u[s] = u[p] + shift, u[q] + shift, u[r] + shift, u[s] + shift
+        e[p], e[q], e[r], e[s] = scaled
+    for t in idx[idx.size // 4 * 4 :]:
+        u[t] += shift
+        e[t] *= _factor(T, e[t])
+
+
 @primitive
 def move(P: Model, T: Tracker, i: int, change: float) -> None:
     """Coordinate i of the tracked point has changed by `change`."""
@@ -67,13 +93,11 @@ def move(P: Model, T: Tracker, i: int, change: float) -> None:
         shift = change * X.flat
         T.room[0] -= abs(shift) + 0.01  # the constant also limits how much rounding can build up in e
         if T.room[0] > 0.0:
-            up = math.exp(shift)
-            factors = (up, 1.0 / up)
-            for k in range(np.uint64(X.ptr[i]), np.uint64(X.ptr[i + 1])):
-                t = X.idx[k]
-                T.u[t] += shift
-                T.e[t] *= factors[np.int64(T.e[t] < 0.0)]
+            _shift(T, X.idx[X.ptr[i] : X.ptr[i + 1]], shift)
             return
+        if not T.keeps_margins:
+            for t in range(P.n):
+                T.u[t] = P.y[t] * math.log(abs(T.e[t]))
         add(X, i, change, T.u)
         _exponentiate(P.y, T)
     else:
@@ -81,21 +105,28 @@ def move(P: Model, T: Tracker, i: int, change: float) -> None:
 
 
 @reduction
-def _sum_of_sigmoids(e: Floats) -> float:
+def _sum_of_derivatives(e: Floats, idx: Ints) -> float:
     total = 0.0
-    for k in range(e.size):
-        total -= 1.0 / (e[k] + math.copysign(1.0, e[k]))
+    for k in range(idx.size):
+        total -= 1.0 / (e[idx[k]] + math.copysign(1.0, e[idx[k]]))
     return total
 
 
 @primitive
-def _gradient_range(P: Model, T: Tracker, first: int, last: int, out: Floats) -> None:
+def _gradient_range(P: Model, T: Tracker, first: Index, last: Index, out: Floats) -> None:
     if T.room[0] > 0.0:
         for t in range(P.n):
             T.r[t] = -1.0 / (T.e[t] + P.y[t])
     else:
         derivatives(P.loss, T.u, P.y, T.r)
     multiply(P.columns, first, last, 1.0 / P.n, T.r, out)
+
+
+@inline
+def _gather(T: Tracker, y: Floats, idx: Ints) -> None:
+    """Put these samples' margins and targets side by side, so that their derivatives vectorise."""
+    for k in range(idx.size):
+        T.u_part[k], T.y_part[k] = T.u[idx[k]], y[idx[k]]
 
 
 @primitive
@@ -106,18 +137,12 @@ def block_gradient(P: Model, T: Tracker, j: int, out: Floats) -> None:
         _gradient_range(P, T, first, last, out)
         return
     for i in range(first, last):
-        # Gather the column's samples side by side, so that their derivatives vectorise.
         idx = X.idx[X.ptr[i] : X.ptr[i + 1]]
-        part = T.u_part[: idx.size]
         if T.room[0] > 0.0:
-            for k in range(idx.size):
-                part[k] = T.e[idx[k]]
-            out[i] = X.flat * _sum_of_sigmoids(part) / P.n
+            out[i] = X.flat * _sum_of_derivatives(T.e, idx) / P.n
         else:
-            for k in range(idx.size):
-                part[k] = T.u[idx[k]]
-                T.y_part[k] = P.y[idx[k]]
-            derivatives(P.loss, part, T.y_part, T.r)
+            _gather(T, P.y, idx)
+            derivatives(P.loss, T.u_part[: idx.size], T.y_part, T.r)
             out[i] = inner(X.val[X.ptr[i] : X.ptr[i + 1]], T.r) / P.n
 
 

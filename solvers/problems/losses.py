@@ -84,7 +84,7 @@ class SquaredHinge(Loss):
         return -2.0 * y * np.maximum(0.0, 1.0 - y * u)
 
     def second_derivative(self, u: Floats, y: Floats) -> Floats:
-        return 2.0 * (y * u < 1.0)
+        return np.where(y * u < 1.0, 2.0, 0.0)
 
     def conjugate(self, theta: Floats, y: Floats) -> Floats:
         return theta * (0.25 * theta + y)
@@ -107,7 +107,7 @@ class Huber(Loss):
         return np.clip(u - y, -self.delta, self.delta)
 
     def second_derivative(self, u: Floats, y: Floats) -> Floats:
-        return 1.0 * (np.abs(u - y) <= self.delta)
+        return np.where(np.abs(u - y) <= self.delta, 1.0, 0.0)
 
     def conjugate(self, theta: Floats, y: Floats) -> Floats:
         return theta * (0.5 * theta + y)

@@ -64,7 +64,7 @@ class Rcdm(CompiledMethod):
         self.steps = np.where(used, self.block_steps, np.nan)
         important = self.sampling == "importance"
         self.weights = np.cumsum(np.maximum(own, own[used].min())) if important else np.empty(0)
-        self.T, self.scratch = tracker(self.P), np.zeros(self.P.d)
+        self.T, self.scratch = tracker(self.P, keeps_margins=False), np.zeros(self.P.d)
 
     def guarantee(self) -> Guarantee | None:
         valid = bool(np.all(self.constants * (1 + 1e-9) >= self.problem.lipschitz.blocks))

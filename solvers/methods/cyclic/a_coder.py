@@ -86,7 +86,7 @@ class ACoderBase(CompiledMethod):
 
     def setup(self) -> None:
         x0, x, v = self.vectors(3)
-        self.S, self.T = State(x0, x, v, self.x, *np.zeros((4, self.P.d))), tracker(self.P)
+        self.S = State(x0, x, v, self.x, *np.zeros((4, self.P.d)))
         self.a = self.A = 0.0
 
     def readings(self) -> dict[str, float]:
@@ -131,7 +131,7 @@ class ACoder(ACoderBase):
 
     def setup(self) -> None:
         super().setup()
-        constants = self.problem.lipschitz
+        self.T, constants = tracker(self.P, keeps_margins=False), self.problem.lipschitz
         self.L_used = (self.L or (constants.L_safe if self.constant == "safe" else constants.L)) / self.multiplier
         self.step = 2 / (5 * self.L_used)
 

@@ -11,7 +11,7 @@ from solvers.kernels.jit import kernel, primitive
 from solvers.kernels.linear import copy, distance2, scale
 from solvers.kernels.losses import mean_loss, mean_slope
 from solvers.kernels.model import Model
-from solvers.kernels.tracking import Tracker
+from solvers.kernels.tracking import Tracker, tracker
 from solvers.methods.base import Card, Guarantee
 from solvers.methods.cyclic.a_coder import PAPER, ACoder, ACoderBase, State, cycle, interpolate, weight
 from solvers.methods.options import AutoNumber, Multiplier, Number
@@ -94,6 +94,7 @@ class AdaACoder(ACoderBase):
 
     def setup(self) -> None:
         super().setup()
+        self.T = tracker(self.P)
         self.old = Saved(*np.zeros((4, self.P.d)), *np.zeros((2, self.P.n)))
         self.L = (self.L0 or float(self.problem.lipschitz.coordinates.max())) / self.multiplier
         self.lower = False

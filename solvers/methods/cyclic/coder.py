@@ -82,7 +82,7 @@ class Coder(CompiledMethod):
     L = AutoNumber("A Lipschitz constant to use in place of the computed one.")
 
     def setup(self) -> None:
-        self.S, self.T = State(*self.vectors(4), *np.zeros((3, self.P.d))), tracker(self.P)
+        self.S, self.T = State(*self.vectors(4), *np.zeros((3, self.P.d))), tracker(self.P, keeps_margins=False)
         self.x = self.S.x if self.output == "last" else self.S.average
         self.L_used = (self.L or self.problem.lipschitz.L_hat) / self.multiplier
         self.step = 1 / (2 * self.L_used)

@@ -123,7 +123,7 @@ class VrACoderBase(CompiledMethod):
 
     def setup(self) -> None:
         P = self.P
-        self.S = State(*self.vectors(4), self.x, *np.zeros((5, P.d)), *np.zeros((2, P.n)))
+        self.S = State._make([*self.vectors(4), self.x, *np.zeros((5, P.d)), *np.zeros((2, P.n))])
         self.cycles = self.K or math.ceil(P.n / 10)
         self.a = self.A = 0.0
 

@@ -115,6 +115,7 @@ class ProxNewton(CompiledMethod):
     def _curvature(self, chosen: Ints, weights: Floats) -> tuple[Matrix, Floats | None]:
         """B' and, for a small working set, the Hessian B'B."""
         P, X, size = self.P, self.P.columns, len(chosen)
+        Bt: Matrix
         if X.dense:
             Bt = X.val.reshape(P.d, P.n)[chosen] * np.sqrt(weights)
             if size > EXPLICIT_UP_TO:
@@ -134,12 +135,12 @@ class ProxNewton(CompiledMethod):
 
     def _search(self, chosen: Ints, model: Subproblem) -> None:
         x, z = model.x, model.z
-        self.decrement = -(model.gradient @ (z - x) + model.penalty_change(x, z))
+        self.decrement = -(float(model.gradient @ (z - x)) + model.penalty_change(x, z))
         trial = self.x.copy()
         f = loss_at(self.P, trial, self.u) if self.f is None else self.f
         noise = 4e-15 * (f + np.abs(self.r * self.u).mean())
         self.f, self.length = f, 0.0
-        for t in 0.5 ** np.arange(50):
+        for t in (0.5**halvings for halvings in range(50)):
             trial[chosen] = z if t == 1 else np.clip(x + t * (z - x), model.lower, model.upper)
             f_new = loss_at(self.P, trial, self.u_new)
             self.passes += 1

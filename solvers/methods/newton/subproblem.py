@@ -4,6 +4,8 @@ Coordinate descent is quick to find which coordinates sit at a kink or a bound, 
 are correlated. A linear solve on the others is exact, but cannot change that set. They take turns.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import LinAlgError, cho_solve, cholesky
@@ -61,14 +63,20 @@ class Subproblem:
     def solve(self) -> Floats:
         B, scratch = lines(self.Bt), np.empty_like(self.z)
         steps = 1 / (np.add.reduceat(self.diagonal, self.units[:-1]) + 1e-100)
-        settled = None
-        for _ in range(40 if self.H is not None else 6):
+        settled, solves = None, 0
+        while solves < (60 if self.H is not None else 8):
             descend(B, self.g, self.units, steps, self.gradient, self.z, scratch, self.Bd, 4)
             self.work += 8 * self.entries
             free = self._free()
             if not free.size or (settled is not None and np.array_equal(free, settled)):
                 break
-            settled = free if self._newton_step(free) else None
+            # A step cut short pins some coordinates. Solve again without them before letting any back in.
+            while True:
+                solves += 1
+                full, before, free = self._newton_step(free), free.size, self._free()
+                if full or not 0 < free.size < before or (self.H is None and solves >= 8):
+                    break
+            settled = free if full else None
         return self.z
 
     def _norms(self, z: Floats) -> Floats:
@@ -90,27 +98,30 @@ class Subproblem:
         norms = self._norms(z) + 1e-300
         step = np.zeros_like(z)
         step[free] = self._direction(free, (slope + self.l2 * z + self.l1 * (z / norms))[free], norms[free])
-        lower, upper = self.lower, self.upper
-        if not self.g.grouped:
-            lower = np.where((self.l1 > 0) & (z > 0), np.maximum(lower, 0.0), lower)
-            upper = np.where((self.l1 > 0) & (z < 0), np.minimum(upper, 0.0), upper)
-        moving = np.flatnonzero(step)
-        first_stop = ((np.where(step > 0, upper, lower) - z)[moving] / step[moving]).min(initial=np.inf)
-        # Up to the first stop the model is sure to fall. Beyond it, clipped steps often fall further.
-        lengths = [1.0] if first_stop >= 1 else [*np.geomspace(1.0, max(first_stop, 1e-300), 6) * (1 + 1e-12)]
         best, full = 0.0, False
-        for length in [1.0, 0.5, 0.1, 1e-2, 1e-4] if self.g.grouped and self.g.l1 else lengths:
-            new = np.clip(z + length * step, lower, upper)
-            if self.g.grouped:
-                new[(np.bincount(self.unit_of, z * new) < 0)[self.unit_of] & (self.l1 > 0)] = 0.0
+        for whole, new in self._trials(z, step):
             moved = self.Bt.T @ (new - z)
             self.work += self.entries
             change = slope @ (new - z) + 0.5 * (moved @ moved) + self.penalty_change(z, new)
             if change < best:
-                best, self.z, shift, full = change, new, moved, length == 1.0
+                best, self.z, shift, full = change, new, moved, whole
         if best < 0:
             self.Bd += shift
         return full or best == 0
+
+    def _trials(self, z: Floats, step: Floats) -> Iterator[tuple[bool, Floats]]:
+        """Points along a step, each with whether it is the whole step, unhindered."""
+        # Each unit stops where it meets a bound, or where it would turn back through its kink at zero.
+        inward = np.bincount(self.unit_of, z * step)[self.unit_of]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            to_kink = np.where((inward < 0) & (self.l1 > 0), -(self._norms(z) ** 2) / inward, np.inf)
+            to_bound = np.where(step != 0, (np.where(step > 0, self.upper, self.lower) - z) / step, np.inf)
+        first_stop = min(to_kink.min(), to_bound.min())
+        yield first_stop >= 1, np.clip(z + step, self.lower, self.upper)
+        # Up to the first stop the model falls. Beyond it, with the stopped units held, it often falls further.
+        lengths = [*np.geomspace(1.0, max(first_stop, 1e-300), 5) * (1 + 1e-12)] if first_stop < 1 else []
+        for length in lengths + [min(first_stop, 1) * part for part in (0.5, 0.1) if self.g.grouped]:
+            yield False, np.clip(np.where(to_kink <= length, 0.0, z + length * step), self.lower, self.upper)
 
     def _direction(self, free: Ints, gradient: Floats, norms: Floats) -> Floats:
         # A group's norm curves across the group's own direction: l1 (I - e e') / |z|, with e = z / |z|.
