@@ -66,6 +66,12 @@ def copy(source: Floats, out: Floats) -> None:
 
 
 @inline
+def fill(value: float, out: Floats) -> None:
+    for k in range(out.size):
+        out[k] = value
+
+
+@inline
 def scale(alpha: float, x: Floats) -> None:
     for k in range(x.size):
         x[k] *= alpha

@@ -47,3 +47,15 @@ def prox(P: Model, t: float, x: Floats) -> None:
             prox_block(P, j, t, x)
     else:
         prox_range(P.g, np.int64(0), P.d, t, x)
+
+
+@primitive
+def penalty_value(P: Model, x: Floats) -> float:
+    """g(x), for an x inside the box."""
+    total = 0.0
+    for j in range(P.m):
+        sizes = squares = 0.0
+        for i in range(P.blocks[j], min(P.blocks[j + 1], P.g.count)):
+            sizes, squares = sizes + abs(x[i]), squares + x[i] * x[i]
+        total += P.g.l1 * (math.sqrt(squares) if P.g.grouped else sizes) + 0.5 * P.g.l2 * squares
+    return total

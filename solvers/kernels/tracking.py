@@ -8,7 +8,7 @@ import numpy as np
 from solvers.arrays import Floats, Index, Ints
 from solvers.kernels.elementary import exp
 from solvers.kernels.jit import inline, primitive, reduction
-from solvers.kernels.linear import add, inner, multiply
+from solvers.kernels.linear import add, copy, inner, multiply
 from solvers.kernels.losses import LOGISTIC, derivatives
 from solvers.kernels.model import Model, margins
 from solvers.kernels.prox import prox_block
@@ -59,6 +59,13 @@ def _exponentiate(y: Floats, T: Tracker) -> None:
 def track(P: Model, T: Tracker, x: Floats) -> None:
     """Start following the point x."""
     margins(P, x, T.u)
+    _exponentiate(P.y, T)
+
+
+@inline
+def resume(P: Model, T: Tracker, u: Floats) -> None:
+    """Start following the point whose margins are u."""
+    copy(u, T.u)
     _exponentiate(P.y, T)
 
 

@@ -112,6 +112,11 @@ class Method:
         return lacking and f"{cls.label} needs {lacking}."
 
     @classmethod
+    def implementation(cls, problem: Any) -> type["Method"]:
+        """The class that runs this method on the problem."""
+        return cls
+
+    @classmethod
     def is_random(cls, options: Mapping[str, Any]) -> bool:
         """Whether the seed changes the iterates."""
         return cls.randomised
@@ -161,6 +166,9 @@ class CompiledMethod(Method):
     def solution(self) -> Floats:
         x = np.empty_like(self.x)
         x[self.problem.partition.order] = self.x
+        g = self.P.g  # an average of points in the box can round to just outside it
+        if g.lower > -math.inf or g.upper < math.inf:
+            x[: g.count] = np.where(np.isfinite(x), np.clip(x, g.lower, g.upper), x)[: g.count]
         return x
 
 

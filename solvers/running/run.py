@@ -93,7 +93,8 @@ class Run:
         if self.records:
             return
         self._meter = meter(self.problem)
-        self.method = self.kind(self.problem, self.x0, np.random.default_rng(self.seed), self.options)
+        kind = self.kind.implementation(self.problem)
+        self.method = kind(self.problem, self.x0, np.random.default_rng(self.seed), self.options)
         self.method.setup()
         self.method.advance(0)
         self.guarantee = self.method.guarantee()

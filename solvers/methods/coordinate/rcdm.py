@@ -9,8 +9,9 @@ from solvers.kernels.jit import kernel
 from solvers.kernels.model import Model
 from solvers.kernels.sampling import Stream, draw, draw_weighted
 from solvers.kernels.tracking import Tracker, block_cost, block_step, track, tracker
-from solvers.methods.base import Card, CompiledMethod, Guarantee, Start, caveat_unless
-from solvers.methods.options import AutoNumber, Choice, Multiplier
+from solvers.methods.base import Card, Guarantee, Start, caveat_unless
+from solvers.methods.block_constants import BlockConstants
+from solvers.methods.options import Choice
 from solvers.methods.registry import register
 
 
@@ -30,7 +31,7 @@ def rcdm(
 
 
 @register
-class Rcdm(CompiledMethod):
+class Rcdm(BlockConstants):
     name = "rcdm"
     label = "RCDM"
     family = "Random coordinate"
@@ -51,19 +52,13 @@ class Rcdm(CompiledMethod):
         "Lu and Xiao, On the Complexity Analysis of Randomized Block-Coordinate Descent Methods.",
     )
 
-    multiplier = Multiplier()
     sampling = Choice(("uniform", "importance"), "Draw blocks uniformly, or in proportion to their constants.")
-    L = AutoNumber("One constant for every block, as in the A-CODER paper, in place of each block's own.")
 
     def setup(self) -> None:
         own = self.problem.lipschitz.blocks
-        used = own > 0
-        self.constants = (np.full_like(own, self.L) if self.L else own) / self.multiplier
-        # An all-zero block has no gradient, so a huge step just takes it to the penalty's minimum.
-        self.block_steps = 1 / np.where(used, self.constants, 1e-100)
-        self.steps = np.where(used, self.block_steps, np.nan)
+        self.set_constants()
         important = self.sampling == "importance"
-        self.weights = np.cumsum(np.maximum(own, own[used].min())) if important else np.empty(0)
+        self.weights = np.cumsum(np.maximum(own, own[own > 0].min())) if important else np.empty(0)
         self.T, self.scratch = tracker(self.P, keeps_margins=False), np.zeros(self.P.d)
 
     def guarantee(self) -> Guarantee | None:

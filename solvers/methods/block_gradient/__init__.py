@@ -1,0 +1,1 @@
+"""Block proximal gradient methods: A-BCPG-n and the rivals that Wang and Yin give it."""

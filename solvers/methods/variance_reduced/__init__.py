@@ -1,0 +1,1 @@
+"""Stochastic methods for finite sums: VRADA, DAVIS and their rivals."""
