@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 
 from explorer.controls.echo import echo
+from explorer.controls.guide import Guide
 from explorer.controls.keys import Keys
 from explorer.controls.sidebar import sidebar
 from explorer.model.state import State
@@ -29,8 +30,8 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         self._state, self._height = state, height
         self._pages: dict[str, Any] = {}
-        self._tucked = False
-        self._sidebar = sidebar(state)
+        self._tucked = state.lesson is not None
+        self._sidebar, self._guide = sidebar(state), Guide(state).layout
         self._body = pn.Column(sizing_mode="stretch_both", margin=0, styles={"min-width": "0", "min-height": "0"})
         self._tabs = widget(pn.widgets.RadioButtonGroup, options=list(PAGES), value=state.page, css=[_TABS])
         self._tabs.param.update(margin=(0, 8), align="center")
@@ -49,12 +50,19 @@ class Dashboard(pn.viewable.Viewer):
             sizing_mode="stretch_width",
             styles={"background": "var(--de-surface)", "border-bottom": "1px solid var(--de-line)", "flex": "none"},
         )
-        self._main = pn.Row(self._sidebar, self._body, sizing_mode="stretch_both", margin=4, styles={"min-height": "0"})
+        self._main = pn.Row(
+            self._guide, self._sidebar, self._body, sizing_mode="stretch_both", margin=4, styles={"min-height": "0"}
+        )
         sizing = {"sizing_mode": "stretch_width", "height": height} if height else {"sizing_mode": "stretch_both"}
         self._layout = pn.Column(header, self._main, margin=0, **sizing)
         header[-1].param.watch(self._key, "pressed")
         self._show()
         state.param.watch(self._show, ["page", "dark", "presenting"])
+        state.param.watch(self._follow_lesson, "lesson")
+
+    def _follow_lesson(self, event: Any) -> None:
+        self._tucked = event.new is not None or self._state.presenting
+        self._show()
 
     def _key(self, event: Any) -> None:
         state = self._state
@@ -69,7 +77,8 @@ class Dashboard(pn.viewable.Viewer):
         self._show()
 
     def _toggle_present(self) -> None:
-        self._tucked = self._state.presenting = not self._state.presenting
+        self._state.presenting = not self._state.presenting
+        self._tucked = self._state.presenting or self._state.lesson is not None
         self._show()
 
     def _toggle_dark(self) -> None:
@@ -79,7 +88,8 @@ class Dashboard(pn.viewable.Viewer):
         state, page = self._state, PAGES[self._state.page]
         with pn.io.hold():
             if state.page not in self._pages:
-                self._pages[state.page] = importlib.import_module(f"explorer.pages.{page.module}").page(state)
+                made = importlib.import_module(f"explorer.pages.{page.module}").page(state)
+                self._pages[state.page] = pn.panel(made)
                 self._body.append(self._pages[state.page])
             for name, layout in self._pages.items():
                 layout.visible = name == state.page
@@ -87,6 +97,7 @@ class Dashboard(pn.viewable.Viewer):
             self._sidebar.param.update(
                 visible=page.sidebar and not self._tucked, width=390 if state.presenting else 308
             )
+            self._guide.param.update(visible=page.sidebar and bool(state.lesson), width=self._sidebar.width)
             self._settings.disabled = not page.sidebar
             self._present.label = "Exit" if state.presenting else "Present"
             self._dark.label = "Light" if state.dark else "Dark"

@@ -1,22 +1,149 @@
-"""The dashboard as an object for notebooks and scripts."""
+"""The dashboard and its views as objects for notebooks and scripts."""
 
-from typing import Any
+import builtins
+import functools
+import importlib
+import os
+from pathlib import Path
+from typing import Any, Self
 
 import panel as pn
 
+import solvers
+from explorer.controls.transport import Transport
 from explorer.dashboard import Dashboard
-from explorer.model.settings import Settings
+from explorer.model import presets
+from explorer.model.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.model.state import State
+from explorer.sharing import experiment, snapshot
+from explorer.theme import variables
+from explorer.views.status import StatusLine
+from explorer.widgets import card
+from solvers import checks
+from solvers.running.result import Result
+
+_RACING_VIEWS = {
+    "gap": "views.gap.GapPlot",
+    "steps": "views.steps.StepPlot",
+    "constants": "views.constants.ConstantsPlot",
+    "solution": "views.solution.SolutionPlot",
+    "detail": "views.solution.DetailPlot",
+    "graph": "views.graph.GraphPlot",
+    "table": "views.table.ResultsTable",
+}
+_PAGES = {name: f"pages.{name}.page" for name in ("geometry", "lab", "tune", "methods")}
+
+
+@functools.cache
+def load_scripts() -> None:
+    """In a notebook, put Panel's and HoloViews' JavaScript in the page itself, so that no network is needed."""
+    if not hasattr(builtins, "get_ipython"):
+        return
+    import holoviews as hv
+
+    hv.extension("bokeh", inline=True, logo=False, enable_mathjax=True)
 
 
 class Explorer(pn.viewable.Viewer):
-    """The dashboard in a notebook cell."""
+    """The dashboard in a notebook cell. The keywords are its settings, as listed in docs/notebooks.md.
 
-    def __init__(self, **settings: Any) -> None:
+    `dataset` is a name, a path, a DataFrame or a `solvers.Dataset`. `methods` holds names or (name, options) pairs.
+    """
+
+    def __init__(self, dataset: Any = "sonar", methods: Any = None, *, height: int = 720, **settings: Any) -> None:
         super().__init__()
-        chosen = Settings()
-        chosen.assign(settings)
-        self._state = State(chosen)
+        load_scripts()
+        chosen, self._height = Settings(), checks.whole("height", height, at_least=300)
+        own = _apply(chosen, {"dataset": dataset, **({} if methods is None else {"methods": methods}), **settings})
+        self._state = State(chosen, own_data=own)
+
+    def update(self, **settings: Any) -> Self:
+        """Change settings. The next race uses them."""
+        _apply(self._state.settings, settings, self._state)
+        return self
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self._state.settings.to_dict()
+
+    def run(self) -> Self:
+        """Start or resume the race, and return at once: it streams while the kernel is idle."""
+        self._state.run()
+        return self
+
+    def pause(self) -> None:
+        self._state.pause()
+
+    def step(self) -> None:
+        self._state.step()
+
+    def stop(self) -> None:
+        self._state.stop()
+
+    def reset(self) -> None:
+        self._state.reset()
+
+    def wait(self, timeout: float = 600) -> dict[str, Result]:
+        """Block until the race ends or is paused, and return `results`. Raises if it could not start."""
+        self._state.wait(timeout)
+        if self._state.error:
+            raise ValueError(self._state.error)
+        return self.results
+
+    @property
+    def results(self) -> dict[str, Result]:
+        """Each racer's result so far, by its label."""
+        return self._state.results()
+
+    def view(self, name: str, *, height: int | None = None, controls: bool = True) -> Any:
+        """One view by itself: gap, steps, constants, solution, detail, graph, table, geometry, lab, tune or methods."""
+        views, state = _RACING_VIEWS | _PAGES, self._state
+        module, _, attribute = views[checks.one_of("view", name, views)].rpartition(".")
+        with state.off_page():
+            parts = [getattr(importlib.import_module(f"explorer.{module}"), attribute)(state)]
+            if name in _RACING_VIEWS:
+                parts = [*([Transport(state), StatusLine(state)] if controls else []), card(*parts)]
+        size = {"height": height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620)}
+        layout = pn.Column(*parts, sizing_mode="stretch_width", styles=variables(state.dark), **size)
+        state.param.watch(lambda event: setattr(layout, "styles", variables(event.new)), "dark")
+        return layout
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the settings, your own data and the curves to one file."""
+        Path(path).write_bytes(experiment.dump(snapshot.capture(self._state)))
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> Self:
+        """An explorer that shows a saved experiment."""
+        try:
+            saved = experiment.parse(Path(path).read_bytes())
+        except OSError as error:
+            raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
+        opened = cls()
+        snapshot.restore(opened._state, saved)
+        return opened
+
+    def close(self) -> None:
+        """End all work."""
+        self._state.close()
 
     def __panel__(self) -> Any:
-        return Dashboard(self._state, height=720).__panel__()
+        return Dashboard(self._state, height=self._height).__panel__()
+
+
+def _apply(settings: Settings, given: dict[str, Any], state: State | None = None) -> solvers.Dataset | None:
+    """Assign what was given, and what should follow from it as it would in the page. Returns any own data."""
+    source, own = given.get("dataset", OWN_DATA), None
+    if not (isinstance(source, str) and source in DATASETS.values()):
+        own = source if isinstance(source, solvers.Dataset) else solvers.load_dataset(source)
+        given = {**given, "dataset": OWN_DATA}
+    values, given = settings.to_dict(), checked(given)
+    for name in ("dataset", "loss", "penalty"):
+        if name in given and given[name] != values[name]:
+            values |= presets.following(values, name, given[name])
+    if own is not None:
+        values |= presets.loss_for(own, values["loss"])
+        if state:
+            state.own_data = own
+    settings.assign({**values, **given})
+    return own

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import Label, Legend
+from bokeh.models import ColorBar, Label, Legend
+from bokeh.palettes import RdBu11
 
 FONT = "system-ui, -apple-system, Segoe UI, Roboto, Helvetica Neue, Liberation Sans, Arial, sans-serif"
 
@@ -48,6 +49,16 @@ def variables(dark: bool, presenting: bool = False) -> dict[str, str]:
     }
 
 
+DIVERGING = tuple(RdBu11)
+"""From blue through white to red, which colour-blind viewers can tell apart."""
+
+NARROW_ROW = """@media (max-width: 1000px) {
+  :host { flex-direction: column !important; overflow-y: auto; }
+  :host > * { width: auto !important; min-height: 300px !important; flex-shrink: 0 !important;
+    align-self: stretch !important; }
+}"""
+"""On a tablet, a row of plots becomes a column."""
+
 CARD = {"background": "var(--de-surface)", "border-radius": "8px", "min-width": "0"}
 
 # Panel adds its own rules after these, hence the !important. Each arrow is half of a square of gradient.
@@ -62,6 +73,9 @@ select.bk-input:not([size]) { padding-right: 20px !important; background-size: 5
 .bk-input-group > label { color: var(--de-muted); font-size: 0.92em; white-space: nowrap; }
 .bk-description > .bk-icon { width: 14px !important; height: 14px !important;
   background-color: var(--de-muted) !important; }
+.noUi-target { background: var(--de-line) !important; border: none !important; box-shadow: none !important; }
+.noUi-connect { background: var(--de-accent) !important; }
+.noUi-handle { background: var(--de-text) !important; border: none !important; box-shadow: none !important; }
 input[type=checkbox] { accent-color: var(--de-accent); }
 .bk-btn { font: inherit; padding: 4px 9px !important; box-shadow: none !important; color: var(--de-text) !important;
   background: var(--de-surface) !important; border: 1px solid var(--de-line) !important; }
@@ -83,6 +97,7 @@ h2 { font-size: 1.15em; margin: 0 0 4px; }
 h3 { font-size: 0.85em; margin: 0; letter-spacing: 0.06em; text-transform: uppercase; color: var(--de-muted); }
 p { margin: 4px 0; }
 a { color: var(--de-accent); }
+progress { accent-color: var(--de-accent); }
 .muted { color: var(--de-muted); }
 .error { color: var(--de-error); font-weight: 600; }
 .good { color: var(--de-good); }
@@ -116,5 +131,9 @@ def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
                 spacing=0 if item.orientation == "vertical" else 12, padding=0 if item in figure.above else 4, margin=2
             )
             item.update(glyph_height=size + 4, label_height=size + 4, inactive_fill_color=colours.surface)
+        elif isinstance(item, ColorBar):
+            item.update(
+                background_fill_color=colours.surface, major_label_text_color=colours.muted, bar_line_color=None
+            )
         elif isinstance(item, Label):
             item.update(text_color=colours.text, text_font=FONT, text_font_size=f"{size}px")

@@ -7,7 +7,7 @@ from bokeh.models import Div
 from threadpoolctl import threadpool_limits
 
 from explorer.dashboard import Dashboard
-from explorer.model.state import State
+from explorer.sharing import address
 
 TITLE = "Descent Explorer"
 
@@ -17,9 +17,11 @@ threadpool_limits(1)
 
 def visit() -> Any:
     """Build the page for the connection being opened. Closing the tab ends its work."""
-    state = State()
+    given = {name: values[-1].decode(errors="replace") for name, values in (pn.state.session_args or {}).items()}
+    state = address.opened(given)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         pn.state.on_session_destroyed(lambda _: state.close())
+        address.follow(state, pn.state.location)
         # Bokeh ships MathJax only to pages with a formula at their top level, and ours come later.
         pn.state.curdoc.add_root(Div(text="$$x$$", visible=False))
     return Dashboard(state).__panel__()

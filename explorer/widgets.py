@@ -45,9 +45,12 @@ def card(*objects: Any, **params: Any) -> Any:
     return pn.Column(*objects, **{"sizing_mode": "stretch_both", "margin": 4, "styles": styles, **params})
 
 
-def with_help(control: Any, help: str) -> Any:
-    """A checkbox has no tooltip of its own, so it gets one beside it."""
+def with_help(control: Any, help: str, stretch: bool = False) -> Any:
+    """Checkboxes and sliders have no tooltip of their own, so they get one beside them."""
     tip = widget(pn.widgets.TooltipIcon, value=help, width=16, margin=(0, 4, 0, 0), align="center")
+    if stretch:
+        control.margin = (4, 10)
+        return pn.Row(control, tip, margin=0, sizing_mode="stretch_width", styles={"flex": "none"})
     control.param.update(sizing_mode=None, margin=(3, 0, 3, 4), align="center")
     return pn.Row(control, tip, margin=0, align="center")
 

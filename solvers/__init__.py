@@ -11,22 +11,32 @@ from solvers.methods.base import Card, Method
 from solvers.methods.options import Number
 from solvers.methods.registry import METHODS, register
 from solvers.problems.blocks import Blocks
+from solvers.problems.eigen import EigenProblem
+from solvers.problems.fused import GraphFusedLasso
+from solvers.problems.nonconvex import L0, MCP, CappedL1, LogSum
 from solvers.problems.penalties import Box, ElasticNet, GroupLasso, Lasso, NonNegative, Ridge
 from solvers.problems.problem import Problem
 from solvers.running.optimum import optimum
 from solvers.running.solve import lipschitz, solve
+from solvers.running.sweep import sweep
 
 _registry.discover()
 
 __all__ = [
+    "L0",
+    "MCP",
     "METHODS",
     "Blocks",
     "Box",
+    "CappedL1",
     "Card",
     "Dataset",
+    "EigenProblem",
     "ElasticNet",
+    "GraphFusedLasso",
     "GroupLasso",
     "Lasso",
+    "LogSum",
     "Method",
     "NonNegative",
     "Number",
@@ -38,5 +48,6 @@ __all__ = [
     "phase_retrieval",
     "register",
     "solve",
+    "sweep",
     "synthetic",
 ]

@@ -1,5 +1,6 @@
 """`descent-explorer solve`."""
 
+import contextlib
 import json
 import math
 import sys
@@ -12,6 +13,7 @@ from tqdm import tqdm
 import solvers
 from solvers.arrays import Floats
 from solvers.methods.registry import find
+from solvers.problems.losses import LOSSES
 from solvers.running.optimum import known_optimum
 from solvers.running.solve import DEFAULT_PASSES
 
@@ -31,7 +33,12 @@ def _pairs(flag: str, given: list[str]) -> dict[str, Any]:
 
 def run(arguments: Namespace) -> None:
     options = find(arguments.method).checked(_pairs("--option", arguments.option))
-    data = solvers.load_dataset(arguments.data, **_pairs("--read", arguments.read))
+    reading = _pairs("--read", arguments.read)
+    data = solvers.load_dataset(arguments.data, **reading)
+    regresses = arguments.loss in LOSSES and not LOSSES[arguments.loss].classifies
+    if regresses and data.read_options is not None and len(data.classes) == 2:
+        with contextlib.suppress(ValueError):  # numbers are fitted as they stand; text stays mapped to -1 and +1
+            data = solvers.load_dataset(arguments.data, **{"task": "regression", **reading})
     if arguments.scale:
         data = data.normalize_rows() if arguments.scale == "rows" else data.standardize()
     penalty = solvers.ElasticNet(arguments.l1, arguments.l2, relative=arguments.relative)

@@ -12,7 +12,15 @@ from explorer.model.state import State
 from explorer.widgets import button, escape, number_text, parse_number, swatch, text, widget, with_help
 from solvers.methods import options as declared
 
-FAMILY_ORDER = ("Cyclic", "Random coordinate", "Block gradient", "Full gradient", "Variance reduced")
+FAMILY_ORDER = (
+    "Cyclic",
+    "Random coordinate",
+    "Block gradient",
+    "Full gradient",
+    "Variance reduced",
+    "ADMM",
+    "Nonconvex",
+)
 EXPONENTS = range(-6, 11)
 _ADD = "Add a method…"
 

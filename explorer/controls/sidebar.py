@@ -26,7 +26,7 @@ def sidebar(state: State) -> Any:
         LineupControls(state),
         heading("Race"),
         row("tol", "max_passes"),
-        row("seed", "seeds"),
+        row("seed", "seeds", "start"),
         width=308,
         sizing_mode="stretch_height",
         styles={"overflow-y": "auto", "overflow-x": "hidden", "padding": "0 6px 6px", "flex": "none"},

@@ -13,7 +13,18 @@ PALETTE = ("#0A7BC2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7
 """Okabe and Ito's colours for colour-blind viewers, with violet and grey for their yellow and black, each of
 which vanishes on one of the two backgrounds."""
 
-_FAVOURITES = {"a-coder": 0, "ada-a-coder": 1, "vr-a-coder": 2, "fista": 3, "rcdm": 4, "ada-vr-a-coder": 5, "ista": 7}
+_BY_COLOUR = (
+    ("a-coder", "vrada", "davis-admm", "aepg"),
+    ("ada-a-coder", "davis", "a-bcpg", "aepg-spider", "optm"),
+    ("vr-a-coder", "katyusha", "bcpg", "asvrg-admm", "spiderboost", "foforth"),
+    ("fista", "mig", "bcpg-nesterov", "svrg-admm", "prox-sarah", "apg"),
+    ("rcdm", "svrg", "bcpg-armijo", "sgp-spider"),
+    ("ada-vr-a-coder", "coder", "saga", "svrg++"),
+    ("apcg", "varag", "sgd"),
+    ("ista", "acdm", "prox-newton"),
+)
+"""Methods that usually race each other have different colours."""
+_FAVOURITES = {name: colour for colour, names in enumerate(_BY_COLOUR) for name in names}
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.data.dataset import Dataset
 from solvers.problems.base import BaseProblem, Optimum
 
 TINY = 1e-18
@@ -60,6 +61,8 @@ class Outcome:
     caption: str
     curves: list[Curve]
     optimum: Optimum | None = None
+    own_data: Dataset | None = None
+    """The user's data before scaling, if the race ran on them."""
 
     @property
     def metric(self) -> str:

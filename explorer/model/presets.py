@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.data.bundled import BUNDLED
-
 import solvers
 from explorer.model.settings import defaults, racer
+from solvers.data.bundled import BUNDLED
+from solvers.data.download import DOWNLOADS
 
 _NONCONVEX_PENALTIES = ("capped-l1", "capped-l1-max", "mcp", "log-sum", "l0")
 _LINEUPS = {
@@ -14,7 +14,14 @@ _LINEUPS = {
     "nonconvex": ("aepg", "aepg-spider", "spiderboost", "prox-sarah"),
     "eigenvalue": ("aepg", "optm", "foforth", "apg"),
 }
-_PHASE_RETRIEVAL = {"loss": "phase-retrieval", "penalty": "capped-l1", "cap": 0.1, "radius": 10.0, "intercept": False}
+_PHASE_RETRIEVAL = {
+    "loss": "phase-retrieval",
+    "penalty": "capped-l1",
+    "cap": 0.1,
+    "radius": 10.0,
+    "intercept": False,
+    "relative": False,
+}
 _DATA_PRESETS: dict[str, dict[str, Any]] = {
     "phase-retrieval": {**_PHASE_RETRIEVAL, "n": 1000, "d": 100, "l1": 2e-4, "scaling": "none"},
     "phase-retrieval-paper": {**_PHASE_RETRIEVAL, "n": 2000, "d": 500, "l1": 0.01, "scaling": "none"},
@@ -38,7 +45,7 @@ def _kind(values: Mapping[str, Any]) -> str:
 def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
     """A user's change, with those that keep the race runnable: a loss that fits the data, methods that apply."""
     changes, standard = {name: value}, defaults() if name in ("dataset", "loss", "penalty") else {}
-    if name == "loss" and value == "phase-retrieval" and values["dataset"] in (*BUNDLED, "synthetic"):
+    if name == "loss" and value == "phase-retrieval" and values["dataset"] in (*BUNDLED, *DOWNLOADS, "synthetic"):
         name, value = "dataset", "phase-retrieval"
         changes[name] = value
     if name == "dataset" and value in _DATA_PRESETS:
@@ -51,5 +58,5 @@ def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any
             changes["loss"] = "squared"
     if (kind := _kind({**values, **changes})) != _kind(values):
         changes["methods"] = [racer(method) for method in _LINEUPS[kind]] if kind in _LINEUPS else standard["methods"]
-        changes["max_passes"] = standard["max_passes"] if kind == "convex" else 1000
+        changes["max_passes"] = {"nonconvex": 400, "eigenvalue": 1000}.get(kind, standard["max_passes"])
     return changes

@@ -4,11 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.data.bundled import load_bundled
+import numpy as np
 
 import solvers
 from explorer.model.settings import OWN_DATA
 from solvers import checks
+from solvers.arrays import Floats
+from solvers.data.bundled import BUNDLED, load_bundled
+from solvers.data.download import load_download
 from solvers.memo import Memo
 from solvers.problems.base import BaseProblem
 from solvers.problems.losses import LOSSES
@@ -100,7 +103,7 @@ def dataset(values: Values, own_data: solvers.Dataset | None = None) -> solvers.
             raise ValueError(f"Generated data are limited to {MAX_GENERATED:,} nonzeros. Lower n, d or the density.")
         data = _generated.get(repr(recipe), lambda: getattr(solvers, function)(**arguments))
     elif values["dataset"] != OWN_DATA:
-        data = load_bundled(values["dataset"])
+        data = (load_bundled if values["dataset"] in BUNDLED else load_download)(values["dataset"])
     elif own_data is None:
         raise ValueError("There are no data of your own yet. Upload a file on the Data page, or pick another set.")
     else:
@@ -143,6 +146,14 @@ def blocks(values: Values) -> solvers.Blocks:
         return solvers.Blocks(groups=_groups(values["groups"]), **arguments)
     split = {"size": {"size": values["block_size"]}, "count": {"count": values["block_count"]}, "one": {"count": 1}}
     return solvers.Blocks(**split.get(values["partition"], {}), **arguments)
+
+
+def start(values: Values, problem: BaseProblem) -> Floats | None:
+    """The checked starting point, or None for each run's default."""
+    if values["start"] == "zero":
+        return problem.start(x0=np.zeros_like(problem.start()))
+    gaussian = values["start"] == "gaussian" and isinstance(problem, solvers.Problem)
+    return problem.random_start(values["seed"]) if gaussian else None  # type: ignore[attr-defined]
 
 
 def _pairs(text: str, example: str) -> list[tuple[int, int | None]]:

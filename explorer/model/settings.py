@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import param
-from solvers.data.bundled import BUNDLED
 
 import solvers
 from solvers import checks
+from solvers.data.bundled import BUNDLED
+from solvers.data.download import DOWNLOADS
 from solvers.methods.registry import find
 
 MAX_RACERS = 8
@@ -23,6 +24,7 @@ DATASETS = {
     "Phase retrieval (classroom)": "phase-retrieval",
     "Phase retrieval (paper's scaling)": "phase-retrieval-paper",
     "Your data": OWN_DATA,
+    **{f"{name} (download)": name for name in DOWNLOADS},
 }
 LOSSES = {
     "Logistic": "logistic",
@@ -135,6 +137,12 @@ class Settings(param.Parameterized):
     tol = _number("Tolerance", 1e-8, "A method stops when its gap is certified to be this small. 0 never stops it.")
     max_passes = _number("Budget (passes)", 10_000, "A method stops when it has read the data this many times.")
     seed = _number("Seed", 0, "Fixes the methods' random draws, a random start and a random partition.")
+    start = _choice(
+        "Start",
+        {"Default": "default", "Gaussian": "gaussian", "Zero": "zero"},
+        "default",
+        "Where every method starts. The default is zero, or a random point where zero is stationary or infeasible.",
+    )
     seeds = _number("Seeds", 1, "Run each randomised method this many times, and draw the median and the range.")
 
     pace = _choice(

@@ -1,8 +1,9 @@
 """The state of one page or notebook widget: its settings, its race, and the actions that connect them."""
 
+import contextlib
 import dataclasses
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
 from functools import partial
 from typing import Any
@@ -14,11 +15,12 @@ from explorer.model import presets, recipe
 from explorer.model.lineup import Entrant, entrants
 from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import Preview, levels, preview
-from explorer.model.settings import OWN_DATA, Settings
+from explorer.model.settings import OWN_DATA, Settings, checked, defaults
 from explorer.racing.collector import Collector
 from explorer.racing.frames import Frames
 from explorer.racing.race import Race
 from solvers import checks
+from solvers.data import download
 from solvers.kernels.jit import cache_notice, compilations
 from solvers.problems.base import BaseProblem
 from solvers.running.optimum import known_optimum
@@ -29,6 +31,8 @@ MAX_SECONDS = 600.0
 """Of CPU time for one run, so that a forgotten tab does not work for ever."""
 MAX_SECONDS_UNDRAWN = 1.0
 """How long to wait for a browser to paint the last frame. One in a hidden tab never does."""
+MAX_EFFORT = 5e9
+"""Multiply-adds in one iteration: a few seconds, during which a run can be neither paused nor stopped."""
 MAX_SEEDS = 15
 MAX_PINNED = 16
 
@@ -53,6 +57,7 @@ class State(param.Parameterized):
     dark = param.Boolean(False)
     presenting = param.Boolean(False)
     page = param.String("Race")
+    lesson = param.Parameter(None, doc="The lesson being followed and the index of its step, or None.")
 
     def __init__(self, settings: Settings | None = None, **params: Any) -> None:
         super().__init__(**{"notice": cache_notice() or "", **params})
@@ -63,6 +68,8 @@ class State(param.Parameterized):
         self._collectors: list[Collector] = []
         self._drawn = 0.0
         self._wanted: Any = None
+        self._retried = False
+        self.on_pages = True
         self._building: Future[Preview] | None = None
         self._queued: str | None = None
         """"run" or "step", if one was asked for while the problem was being built."""
@@ -80,13 +87,34 @@ class State(param.Parameterized):
     def racing(self) -> bool:
         return self.phase in ("starting", "running", "paused")
 
+    @property
+    def building(self) -> bool:
+        """Whether `preview` has yet to catch up with the settings."""
+        return self._building is not None
+
+    @contextlib.contextmanager
+    def off_page(self) -> Iterator[None]:
+        """Views made in here stand alone in a notebook, so they draw whichever page the dashboard shows."""
+        self.on_pages = False
+        try:
+            yield
+        finally:
+            self.on_pages = True
+
     def fail(self, message: str) -> None:
         self.error = message
+
+    def load(self, values: Mapping[str, Any]) -> None:
+        """Clear the race and take these settings, with the defaults for the rest."""
+        whole = checked({**defaults(), **values})
+        self.reset()
+        self.settings.assign(whole)
 
     def use_data(self, data: solvers.Dataset) -> None:
         """Switch to the user's own data."""
         self.own_data = data
-        self.settings.assign({"dataset": OWN_DATA, **presets.loss_for(data, self.settings.loss)})
+        changes = presets.following(self.settings.to_dict(), "dataset", OWN_DATA)
+        self.settings.assign({**changes, **presets.loss_for(data, changes.get("loss", self.settings.loss))})
 
     def _settings_changed(self, *_: Any) -> None:
         settings = self.settings
@@ -141,7 +169,15 @@ class State(param.Parameterized):
 
     def refusal(self, entrant: Entrant) -> str | None:
         """Why a racer does not apply to the current problem."""
-        return entrant.kind.refusal(self.preview.problem, entrant.options) if self.preview else None
+        if not self.preview:
+            return None
+        kind, problem = entrant.kind, self.preview.problem
+        if refusal := kind.refusal(problem, entrant.options):
+            return refusal
+        with contextlib.suppress(ValueError):  # a bad option has its own message
+            if kind.effort(problem, kind.checked(entrant.options)) > MAX_EFFORT:
+                return f"One iteration of {kind.label} would take too long to pause here. Run it from Python."
+        return None
 
     def ready(self) -> list[Entrant]:
         """The racers that apply to the current problem. If the settings are at fault, says why and gives none."""
@@ -214,20 +250,25 @@ class State(param.Parameterized):
         self.pinned = []
 
     def _begin(self, action: str) -> None:
+        if self._invalid and self.settings.dataset in download.DOWNLOADS and not self._retried:
+            self._invalid, self._retried = "", True  # the network may be back
+            self._build()
         if self._building:
             self._queued, self.phase = action, "starting"
             return
-        values, able = self.settings.to_dict(), self.ready()
+        values, able, self._retried = self.settings.to_dict(), self.ready(), False
         if not able:
             return
+        self.notice = ""
         stopping = Stopping(values["tol"], values["max_passes"], max_time=MAX_SECONDS)
         problem, collectors = self.preview.problem, []
         try:
+            x0 = recipe.start(values, problem)
             for entrant in able:
                 seeds = range(
                     values["seed"], values["seed"] + (values["seeds"] if entrant.kind.is_random(entrant.options) else 1)
                 )
-                runs = [Run(problem, entrant.method, entrant.options, stopping, seed=seed) for seed in seeds]
+                runs = [Run(problem, entrant.method, entrant.options, stopping, seed=seed, x0=x0) for seed in seeds]
                 curve = Curve(entrant.method, dict(entrant.options), entrant.label, entrant.colour, seeds=len(runs))
                 collectors.append(Collector(curve, runs))
         except ValueError as error:
@@ -238,6 +279,7 @@ class State(param.Parameterized):
         outcome = Outcome(
             values, problem, self.preview.caption, [each.curve for each in collectors], known_optimum(problem)
         )
+        outcome.own_data = self.own_data if values["dataset"] == OWN_DATA else None
         if action == "step":
             self._race.step()
         self._race.tick()
@@ -305,7 +347,7 @@ class State(param.Parameterized):
         if compilations.active and (waiting or self._warming):
             return "Compiling the solvers. This happens once, and none of it counts on the time axis."
         if self._building:
-            return "Preparing the problem…"
+            return download.progress.get(self.settings.dataset, "Preparing the problem…")
         if waiting:
             return f"Setting up {waiting.kind.label}…"
         return "Certifying F*…" if self.outcome and not self.outcome.optimum else ""

@@ -11,5 +11,12 @@ class Page(NamedTuple):
 
 PAGES = {
     "Race": Page("race"),
+    "Solution": Page("solution"),
+    "Tune": Page("tune"),
+    "Geometry": Page("geometry", sidebar=False),
+    "L vs M": Page("lab"),
+    "Lessons": Page("lessons", sidebar=False),
     "Methods": Page("methods"),
+    "Data": Page("data", sidebar=False),
+    "Share": Page("share"),
 }

@@ -7,6 +7,7 @@ import panel as pn
 from explorer.controls.fields import menu
 from explorer.controls.transport import Transport
 from explorer.model.state import State
+from explorer.theme import NARROW_ROW
 from explorer.views.constants import ConstantsPlot
 from explorer.views.gap import GapPlot
 from explorer.views.status import StatusLine
@@ -26,7 +27,14 @@ def racing_layout(state: State, left: list[Any], right: list[Any]) -> Any:
     return pn.Column(
         Transport(state),
         StatusLine(state),
-        pn.Row(column(left, 11), column(right, 9), sizing_mode="stretch_both", margin=0, styles={"min-height": "0"}),
+        pn.Row(
+            column(left, 11),
+            column(right, 9),
+            sizing_mode="stretch_both",
+            margin=0,
+            styles={"min-height": "0"},
+            stylesheets=[NARROW_ROW],
+        ),
         card(ResultsTable(state), sizing_mode="stretch_width", styles={"flex": "none"}),
         sizing_mode="stretch_both",
         margin=0,

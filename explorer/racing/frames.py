@@ -4,12 +4,10 @@ import logging
 import time
 import weakref
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, ClassVar, TypeVar
 
 import panel as pn
-
-from explorer.racing.pool import CHORES
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -37,6 +35,8 @@ class Frames:
     def __init__(self, draw: Callable[[], bool], report: Callable[[str], None]) -> None:
         self._draw, self._report = draw, report
         self._chores: list[tuple[Future[Any], Callable[[Any], None], Callable[[str], None]]] = []
+        # For work that cannot be sliced. Each page has its own few threads, so it can only hold up itself.
+        self._threads = ThreadPoolExecutor(4, thread_name_prefix="chore")
         self._timer: Any = None
         self._drawn = 0.0
         self._closed = False
@@ -52,7 +52,7 @@ class Frames:
         failed: Callable[[str], None] | None = None,
     ) -> "Future[T]":
         """Do `work` on another thread. Back on the event loop, call `done` with its result or `failed` with why."""
-        future = CHORES.submit(work)
+        future: Future[T] = Future() if self._closed else self._threads.submit(work)
         self._chores.append((future, done, failed or self._report))
         self.wake()
         return future
@@ -91,7 +91,6 @@ class Frames:
 
     def close(self) -> None:
         self._closed = True
-        for future, _, _ in self._chores:
-            future.cancel()
+        self._threads.shutdown(wait=False, cancel_futures=True)
         self._chores.clear()
         self._stop()

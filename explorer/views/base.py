@@ -15,11 +15,15 @@ class View(pn.viewable.Viewer):
     def __init__(self, state: State, layout: Any) -> None:
         super().__init__()
         self.state, self.layout = state, layout
-        state.param.watch(self._redraw, ["frame", "outcome", "pinned", "preview", "dark", "presenting", "error"])
+        self._page = state.page if state.on_pages else None
+        state.param.watch(
+            self._redraw, ["frame", "outcome", "pinned", "preview", "dark", "presenting", "error", "page"]
+        )
         state.settings.param.watch(self._redraw, ["axis", "log_axis", "bounds", "step_view"])
 
     def _redraw(self, *_: Any) -> None:
-        self.draw()
+        if self._page in (None, self.state.page):  # a hidden page catches up when it is next shown
+            self.draw()
 
     def draw(self) -> None:
         raise NotImplementedError

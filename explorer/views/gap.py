@@ -12,7 +12,7 @@ from explorer.views.live import LivePlot, Mark, span
 from solvers.arrays import Floats
 from solvers.problems.base import Optimum
 
-_LABELS = {
+METRIC_LABELS = {
     "gap": ("Primal gap", "F(x) − F*"),
     "stationarity": ("Stationarity (no optimum is certified)", "distance from stationarity"),
     "objective": ("Objective (F* is on its way)", "F(x)"),
@@ -38,7 +38,7 @@ class GapPlot(LivePlot):
         return self.metric != "objective"
 
     def labels(self) -> tuple[str, str]:
-        title, axis = _LABELS[self.metric]
+        title, axis = METRIC_LABELS[self.metric]
         return title + " (F* is an estimate)" * bool(self.optimum and self.optimum.kind == "estimate"), axis
 
     def shown(self) -> list[Curve]:

@@ -40,6 +40,8 @@ class Dataset:
         self.name = name
         self.notes = (*notes, *mapping)
         self.signal = signal
+        self.read_options: dict[str, Any] | None = None
+        """For data from a file, the options with which it was read."""
         if feature_names is not None and len(feature_names) != self.n_features:
             raise ValueError(f"There are {len(feature_names)} feature names for {self.n_features} columns.")
         self._feature_names = None if feature_names is None else tuple(map(str, feature_names))

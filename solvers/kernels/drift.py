@@ -17,9 +17,6 @@ from solvers.kernels.model import Model, Penalty
 from solvers.kernels.prox import prox, shrink
 from solvers.kernels.sampling import Stream
 
-LAZY_BELOW = 1 / 40
-"""The density under which catching up beats a vectorised sweep of every coordinate."""
-
 
 class Drift(NamedTuple):
     z: Floats
@@ -30,10 +27,6 @@ class Drift(NamedTuple):
     first: Floats
     second: Floats
     """Two tables of partial sums, by which many steps are taken at once."""
-
-
-def can_be_lazy(P: Model) -> bool:
-    return not (P.rows.dense or P.g.grouped)
 
 
 def drift(P: Model, z: Floats, longest: int, lazy: bool) -> Drift:

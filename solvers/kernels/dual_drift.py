@@ -33,6 +33,14 @@ def _positive_part(D: Drift, base: float, slope: float, after: int, upto: int) -
     return base * (D.first[upto] - D.first[after]) + slope * (D.second[upto] - D.second[after])
 
 
+@primitive
+def _beyond(
+    g: Penalty, D: Drift, base: float, slope: float, level: float, W: float, h: float, after: int, k: int
+) -> float:
+    """The same sum, of each term's excess over `level`."""
+    return _positive_part(D, base - level * (1.0 + g.l2 * W), slope - level * g.l2 * h, after, k)
+
+
 @inline
 def _catch_up(g: Penalty, D: Drift, v: Floats, mu: Floats, W: float, h: float, i: Index, k: int) -> None:
     after, D.done[i] = D.done[i], k
@@ -44,13 +52,16 @@ def _catch_up(g: Penalty, D: Drift, v: Floats, mu: Floats, W: float, h: float, i
         return
     up, up_slope = v[i] - W * g.l1, -h * (mu[i] + g.l1)
     down, down_slope = v[i] + W * g.l1, -h * (mu[i] - g.l1)
-    total = _positive_part(D, up, up_slope, after, k) - _positive_part(D, -down, -down_slope, after, k)
-    if g.upper < math.inf:
-        base, slope = (up, up_slope) if g.upper >= 0.0 else (down, down_slope)
-        total -= _positive_part(D, base - g.upper * (1.0 + g.l2 * W), slope - g.upper * g.l2 * h, after, k)
-    if g.lower > -math.inf:
-        base, slope = (down, down_slope) if g.lower <= 0.0 else (up, up_slope)
-        total += _positive_part(D, g.lower * (1.0 + g.l2 * W) - base, g.lower * g.l2 * h - slope, after, k)
+    if g.lower > 0.0:
+        total = (k - after) * g.lower + _beyond(g, D, up, up_slope, g.lower, W, h, after, k)
+    elif g.upper < 0.0:
+        total = (k - after) * g.upper - _beyond(g, D, -down, -down_slope, -g.upper, W, h, after, k)
+    else:
+        total = _positive_part(D, up, up_slope, after, k) - _positive_part(D, -down, -down_slope, after, k)
+    if 0.0 <= g.upper < math.inf:
+        total -= _beyond(g, D, up, up_slope, g.upper, W, h, after, k)
+    if 0.0 >= g.lower > -math.inf:
+        total += _beyond(g, D, -down, -down_slope, -g.lower, W, h, after, k)
     D.total[i] += total
     D.z[i] = shrink(g, v[i] - k * h * mu[i], (W + k * h) * g.l1, 1.0 / (1.0 + g.l2 * (W + k * h)))
 

@@ -13,12 +13,19 @@ from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import primitive
 from solvers.kernels.linear import Lines, lines, multiply
 from solvers.kernels.losses import CODES, Loss, derivatives
+from solvers.problems.nonconvex import NonconvexPenalty
 from solvers.problems.penalties import ConvexPenalty
 from solvers.problems.problem import Problem
 
+CONVEX, CAPPED_MIN, CAPPED_MAX, MCP, LOG_SUM, L0 = range(6)
+_SHAPES = {"CappedL1 min": CAPPED_MIN, "CappedL1 max": CAPPED_MAX, "MCP": MCP, "LogSum": LOG_SUM, "L0": L0}
+
 
 class Penalty(NamedTuple):
-    """l1 |x|_1 + (l2/2) |x|^2 on a box, over the first `count` coordinates: all but the intercept."""
+    """l1 |x|_1 + (l2/2) |x|^2 on a box, over the first `count` coordinates: all but the intercept.
+
+    A `shape` other than CONVEX replaces |x|_1 with a profile that bends at `cap`. Only `weighted_prox` knows those.
+    """
 
     l1: float
     l2: float
@@ -26,6 +33,8 @@ class Penalty(NamedTuple):
     upper: float
     grouped: bool
     count: int  # type: ignore[assignment]
+    shape: int
+    cap: float
 
 
 class Model(NamedTuple):
@@ -43,16 +52,22 @@ class Model(NamedTuple):
     """The strong convexity of g."""
 
 
-def model(problem: Problem) -> Model:
-    """A penalty that is not a `ConvexPenalty` is left out: the methods that take it bring their own prox."""
+def _penalty(problem: Problem) -> Penalty:
+    """The fused lasso is left out: the ADMM methods hold it themselves."""
+    g, count = problem.penalty, problem.data.n_features
+    if isinstance(g, NonconvexPenalty):
+        return Penalty(g.l1, 0.0, -g.radius, g.radius, False, count, _SHAPES[g.shape], g.cap)
+    g = g if isinstance(g, ConvexPenalty) else ConvexPenalty()
+    return Penalty(g.l1, g.l2, g.lower, g.upper, g.grouped, count, CONVEX, 0.0)
 
+
+def model(problem: Problem) -> Model:
     def both_ways() -> tuple[Lines, Lines]:
         X = problem.ordered
         return lines(X), lines(X.T.tocsr() if sp.issparse(X) else X.T)
 
     def build() -> Model:
         rows, columns = problem.shared("lines", problem.partition.order.tobytes(), both_ways, keep=2)
-        g = problem.penalty if isinstance(problem.penalty, ConvexPenalty) else ConvexPenalty()
         return Model(
             n=problem.n,
             d=problem.d,
@@ -62,7 +77,7 @@ def model(problem: Problem) -> Model:
             y=problem.y.copy(),
             blocks=problem.partition.ptr.astype(np.int64),
             loss=Loss(CODES[problem.loss.name], getattr(problem.loss, "delta", math.inf)),
-            g=Penalty(g.l1, g.l2, g.lower, g.upper, g.grouped, problem.data.n_features),
+            g=_penalty(problem),
             gamma=problem.gamma,
         )
 

@@ -1,7 +1,7 @@
 """What a method is: a declaration, a state, and a way to advance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -117,6 +117,11 @@ class Method:
         return cls
 
     @classmethod
+    def effort(cls, problem: Any, options: Mapping[str, Any]) -> float:
+        """Roughly the multiply-adds of one iteration, which nothing can interrupt."""
+        return problem.data.nnz
+
+    @classmethod
     def is_random(cls, options: Mapping[str, Any]) -> bool:
         """Whether the seed changes the iterates."""
         return cls.randomised
@@ -136,6 +141,17 @@ class Method:
     def solution(self) -> Floats:
         """A copy of the point that the method reports."""
         return np.array(self.x, dtype=np.float64)
+
+    def route(self, before: Floats, rng: np.random.Generator) -> list[Floats]:
+        """The corners of the last iteration's path, on a problem of two blocks in their natural order.
+
+        `before` and `rng` are the point and the generator as they were before it.
+        """
+        return [self.solution()]
+
+    def sequences(self) -> dict[str, Floats]:
+        """Copies of the method's other iterates that are worth drawing, by the paper's names."""
+        return {}
 
     def readings(self) -> dict[str, float]:
         """Further columns of the trace. The dashboard plots `a`, `A`, `momentum` and `L_estimate`."""
@@ -170,6 +186,15 @@ class CompiledMethod(Method):
         if g.lower > -math.inf or g.upper < math.inf:
             x[: g.count] = np.where(np.isfinite(x), np.clip(x, g.lower, g.upper), x)[: g.count]
         return x
+
+    def staircase(self, start: Floats, visited: Iterable[int]) -> list[Floats]:
+        """From `start`, with one block after another taking its present value."""
+        corners = [start]
+        for j in visited:
+            block = slice(self.P.blocks[j], self.P.blocks[j + 1])
+            corners.append(corners[-1].copy())
+            corners[-1][block] = self.x[block]
+        return corners[1:]
 
 
 def caveat_unless(covered: bool, caveat: str = "the step is larger than the theorem allows") -> str:

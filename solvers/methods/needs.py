@@ -3,7 +3,10 @@
 from collections.abc import Callable
 
 from solvers.problems.base import BaseProblem
-from solvers.problems.penalties import ConvexPenalty
+from solvers.problems.eigen import EigenProblem
+from solvers.problems.fused import GraphFusedLasso
+from solvers.problems.nonconvex import L0
+from solvers.problems.penalties import ConvexPenalty, GroupLasso
 from solvers.problems.problem import Problem
 
 Need = Callable[[BaseProblem], str | None]
@@ -29,6 +32,27 @@ def smooth(problem: BaseProblem) -> str | None:
     """Ridge or no regulariser."""
     g = getattr(problem, "penalty", None)
     return None if isinstance(g, ConvexPenalty) and g.smooth else "a smooth objective (ridge or no regulariser)"
+
+
+def with_prox(problem: BaseProblem) -> str | None:
+    """A separable regulariser, or the eigenvalue problem's constraint."""
+    return None if isinstance(problem, EigenProblem) else separable(problem)
+
+
+def with_subgradient(problem: BaseProblem) -> str | None:
+    """A continuous penalty on each coordinate."""
+    g = getattr(problem, "penalty", None)
+    return "a continuous penalty on each coordinate" if isinstance(g, L0 | GroupLasso) else None
+
+
+def fused(problem: BaseProblem) -> str | None:
+    """The graph-guided fused lasso."""
+    return None if isinstance(getattr(problem, "penalty", None), GraphFusedLasso) else "the fused lasso regulariser"
+
+
+def eigenvalues(problem: BaseProblem) -> str | None:
+    """The eigenvalue problem."""
+    return None if isinstance(problem, EigenProblem) else "the eigenvalue problem"
 
 
 COMPOSITE: tuple[Need, ...] = (linear_model, convex, separable)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.problems.fused import GraphFusedLasso
 from solvers.problems.penalties import ConvexPenalty
 from solvers.problems.problem import Problem
 
@@ -16,11 +17,7 @@ def duality_gap(problem: Problem, x: Floats) -> float:
     """
     g, X, y = problem.penalty, problem.data.X, problem.y
     assert isinstance(g, ConvexPenalty)
-    margins = problem.A @ x
-    theta = problem.loss.derivative(margins, y)
-    if problem.intercept:
-        theta = _balanced(theta)
-    s = -(X.T @ theta) / problem.n
+    margins, theta, s = _dual_point(problem, x)
     if g.l1 > 0 and g.l2 == 0:
         # Where the box is open, g* is finite only if s is within l1. Shrinking theta keeps it in loss*'s domain.
         exposed = np.where(s > 0, g.upper == math.inf, g.lower == -math.inf)
@@ -43,6 +40,24 @@ def duality_gap(problem: Problem, x: Floats) -> float:
     g_star = s @ maximiser - g.value(maximiser, problem.block_of)
     loss_terms = problem.loss.value(margins, y) + problem.loss.conjugate(theta, y)
     return max(0.0, float(loss_terms.mean() + problem.g(x) + g_star)) + rounding
+
+
+def fused_duality_gap(problem: Problem, x: Floats, on_edges: Floats) -> float:
+    """The same for the fused lasso, given multipliers within l1 on the edges. The identity rows take the rest."""
+    g, y = problem.penalty, problem.y
+    assert isinstance(g, GraphFusedLasso)
+    margins, theta, s = _dual_point(problem, x)
+    rest = s - np.bincount(g.ends[0], on_edges, len(s)) + np.bincount(g.ends[1], on_edges, len(s))
+    theta = theta * (g.l1 / max(g.l1, np.abs(rest).max()))
+    return max(0.0, float((problem.loss.value(margins, y) + problem.loss.conjugate(theta, y)).mean() + problem.g(x)))
+
+
+def _dual_point(problem: Problem, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """The margins, theta, and -X' theta / n."""
+    margins = problem.A @ x
+    theta = problem.loss.derivative(margins, problem.y)
+    theta = _balanced(theta) if problem.intercept else theta
+    return margins, theta, -(problem.data.X.T @ theta) / problem.n
 
 
 def _balanced(theta: Floats) -> Floats:

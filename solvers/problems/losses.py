@@ -113,4 +113,18 @@ class Huber(Loss):
         return theta * (0.5 * theta + y)
 
 
-LOSSES: dict[str, type[Loss]] = {loss.name: loss for loss in (Logistic, Squared, SquaredHinge, Huber)}
+class PhaseRetrieval(Loss):
+    """A quartic, with a minimum at each of the two signs of the margin."""
+
+    name = "phase-retrieval"
+    formula = r"\big((a_i^\top x)^2 - y_i\big)^2"
+    convex = False
+
+    def value(self, u: Floats, y: Floats) -> Floats:
+        return (u * u - y) ** 2
+
+    def derivative(self, u: Floats, y: Floats) -> Floats:
+        return 4.0 * (u * u - y) * u
+
+
+LOSSES: dict[str, type[Loss]] = {loss.name: loss for loss in (Logistic, Squared, SquaredHinge, Huber, PhaseRetrieval)}

@@ -8,13 +8,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from solvers import checks
-from solvers.arrays import Floats, Ints, Matrix, dense
+from solvers.arrays import Floats, Ints, Matrix, dense, squared_norms
 from solvers.data.dataset import Dataset
 from solvers.memo import Memo, once
 from solvers.problems.base import BaseProblem, checked_point
 from solvers.problems.blocks import Blocks
-from solvers.problems.lipschitz import Lipschitz, Spectrum
+from solvers.problems.lipschitz import Lipschitz, Spectrum, squared_spectral_norm
 from solvers.problems.losses import LOSSES, Huber, Loss
+from solvers.problems.nonconvex import NonconvexPenalty
 from solvers.problems.penalties import ConvexPenalty, ElasticNet, Penalty
 
 T = TypeVar("T")
@@ -54,6 +55,10 @@ class Problem(BaseProblem):
         self.loss: Loss = Huber(delta) if kind is Huber else kind()
         self.y = _signs(data, loss) if kind.classifies else data.y
         _check_magnitude(data, self.intercept)
+        if not self.loss.convex and not self.y.mean() > 0.5 * np.abs(self.y).mean():
+            raise ValueError(
+                "Phase retrieval needs targets that are squared magnitudes, but many of these are negative."
+            )
         self.blocks = blocks or Blocks()
         features = self.blocks.partition(data)
         self.block_of: Ints = features.block_of
@@ -120,8 +125,22 @@ class Problem(BaseProblem):
         return Lipschitz(spectrum, self.loss)
 
     @once
+    def smoothness(self) -> float:
+        """The mean-square smoothness of the samples' gradients, which the SPIDER methods' steps rest on.
+
+        Phase retrieval has no global one. It is taken at a solution, where a sample's curvature is 8 y.
+        """
+        curvatures = self.loss.curvature if self.loss.convex else 8 * np.abs(self.y)
+        weighted = sp.diags_array(curvatures * np.sqrt(squared_norms(self.A, axis=1) / self.n)) @ self.A
+        return math.sqrt(squared_spectral_norm(weighted))
+
+    @once
     def lambda_max(self) -> float:
         """The smallest l1 at which all the penalised coefficients are zero."""
+        if not self.loss.convex:
+            raise ValueError(
+                "Phase retrieval has no lambda_max: zero is always stationary. Give the weights as values."
+            )
         margins = np.full(self.n, self._best_constant() if self.intercept else 0.0)
         gradient = self.data.X.T @ self.loss.derivative(margins, self.y) / self.n
         norm = self.penalty if isinstance(self.penalty, ConvexPenalty) else ElasticNet()
@@ -154,11 +173,21 @@ class Problem(BaseProblem):
             x = checked_point("x0", x0, (self.d,))
             if math.isinf(self.g(x)):
                 raise ValueError("x0 must satisfy the problem's constraints.")
+            if not self.loss.convex and not np.any(self.A @ x):
+                raise ValueError(
+                    "The start is stationary: the gradient of phase retrieval vanishes at zero, so no method would "
+                    "move. Use the default start, which is random."
+                )
             return x
         x = np.zeros(self.d)
-        if math.isinf(self.g(x)):
-            x = self.prox(np.random.default_rng([seed, 1]).standard_normal(self.d), 0.0)
-        return x
+        return self.random_start(seed) if math.isinf(self.g(x)) or not self.loss.convex else x
+
+    def random_start(self, seed: int) -> Floats:
+        """A feasible Gaussian point. For phase retrieval, it has the length that the measurements suggest."""
+        x = np.random.default_rng([seed, 1]).standard_normal(self.d)
+        if not self.loss.convex:
+            x *= math.sqrt(self.y.mean() * self.d / squared_norms(self.A, axis=1).mean()) / np.linalg.norm(x)
+        return self.prox(x, 0.0) if math.isinf(self.g(x)) else x
 
     def f(self, x: Floats) -> float:
         """The smooth part: the mean loss."""
@@ -185,9 +214,20 @@ class Problem(BaseProblem):
         return x
 
     def stationarity(self, x: Floats) -> float:
-        """The norm of the gradient mapping at step 1/M, which is that of the gradient if g is zero."""
-        M = self.lipschitz.M
-        return float(M * np.linalg.norm(x - self.prox(x - self.gradient(x) / M, 1.0 / M)))
+        """The distance from 0 to the subdifferential of F. With a convex g, the gradient mapping's norm at step 1/M."""
+        gradient, features = self.gradient(x), self.data.n_features
+        if isinstance(self.penalty, NonconvexPenalty):
+            gradient[:features] = self.penalty.residual(x[:features], gradient[:features])
+            return float(np.linalg.norm(gradient))
+        M = self.lipschitz.M if self.loss.convex else self.smoothness
+        return float(M * np.linalg.norm(x - self.prox(x - gradient / M, 1.0 / M)))
+
+    def readings(self, x: Floats) -> dict[str, float]:
+        """For phase retrieval with a known signal: the relative error, up to the sign that cannot be recovered."""
+        if self.loss.convex or (signal := self.data.signal) is None:
+            return {}
+        distance = min(np.linalg.norm(x[: len(signal)] - sign * signal) for sign in (1, -1))
+        return {"error": float(distance / np.linalg.norm(signal))}
 
     def __repr__(self) -> str:
         intercept = ", intercept=True" if self.intercept else ""

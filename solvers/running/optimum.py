@@ -10,8 +10,10 @@ from solvers.memo import Memo
 from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.problems.duality import duality_gap
+from solvers.problems.fused import GraphFusedLasso
 from solvers.problems.penalties import ConvexPenalty
 from solvers.problems.problem import Problem
+from solvers.running.fused_optimum import fused_optimum
 
 MAX_NEWTON_STEPS = 300
 
@@ -28,6 +30,11 @@ def known_optimum(problem: BaseProblem) -> Optimum | None:
     return _optima(problem).peek(_key(problem))
 
 
+def adopt(problem: BaseProblem, best: Optimum) -> None:
+    """Use an optimum that another process has computed."""
+    _optima(problem).get(_key(problem), lambda: best)
+
+
 def _optima(problem: BaseProblem) -> Memo:
     return problem.data.memo.get("optima", lambda: Memo(128))
 
@@ -40,7 +47,7 @@ def _find(problem: BaseProblem) -> Optimum:
     if exact := problem.exact_optimum():
         return exact
     if isinstance(problem, Problem) and problem.convex:
-        return _by_newton(problem)
+        return fused_optimum(problem) if isinstance(problem.penalty, GraphFusedLasso) else _by_newton(problem)
     return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
 
 

@@ -4,6 +4,7 @@ import functools
 import itertools
 
 import numpy as np
+import pytest
 import scipy.sparse as sp
 
 import solvers
@@ -57,6 +58,12 @@ SAMPLER = [
 
 def label(case):
     return "-".join(map(str, case))
+
+
+each_case = pytest.mark.parametrize("case", SAMPLER, ids=label)
+each_smooth_case = pytest.mark.parametrize(
+    "case", [case for case in SAMPLER if case[1] in ("none", "ridge")], ids=label
+)
 
 
 def tiny(rows, targets, loss="logistic", penalty=None):

@@ -21,6 +21,7 @@ DERIVATIVES = {
     "squared": lambda u, y, _: u - y,
     "squared-hinge": lambda u, y, _: -2 * y * np.maximum(0, 1 - y * u),
     "huber": lambda u, y, c: np.clip(u - y, -c, c),
+    "phase-retrieval": lambda u, y, _: 4 * u * (u**2 - y),
 }
 CURVATURES = {"logistic": 0.25, "squared": 1.0, "squared-hinge": 2.0, "huber": 1.0}
 
@@ -38,10 +39,12 @@ class Plain:
         self.y, self.loss, self.delta = problem.y, problem.loss.name, getattr(problem.loss, "delta", None)
         self.blocks = problem.partition.groups
         self.penalty = problem.penalty
-        self.gamma = 0.0 if problem.intercept else self.penalty.l2
-        self.c = CURVATURES[self.loss]
+        self.gamma = 0.0 if problem.intercept else getattr(self.penalty, "l2", 0.0)
+        self.c = CURVATURES.get(self.loss, np.nan)
         self.H = self.c * self.A.T @ self.A / self.n
         self.x0 = problem.start()
+        self.M = np.linalg.norm(self.H, 2) if self.loss in CURVATURES else None
+        self.L = self.c * (self.A**2).sum(axis=1).max()
 
     def f(self, x):
         return VALUES[self.loss](self.A @ x, self.y, self.delta).mean()
@@ -51,6 +54,16 @@ class Plain:
 
     def sample_grad(self, t, x):
         return self.A[t] * DERIVATIVES[self.loss](self.A[t] @ x, self.y[t], self.delta)
+
+    def estimate(self, t, y, snapshot):
+        return self.sample_grad(t, y) - self.sample_grad(t, snapshot) + self.grad(snapshot)
+
+    def block_constants(self):
+        return np.array([np.linalg.norm(self.H[np.ix_(b, b)], 2) for b in self.blocks])
+
+    def ridge_grad(self, x):
+        """Of f plus the ridge term."""
+        return self.grad(x) + self.penalty.l2 * x * (np.arange(self.d) < self.features)
 
     def groups(self):
         return [b[b < self.features] for b in self.blocks if b[0] < self.features]
@@ -74,6 +87,11 @@ class Plain:
             )
         return x
 
+    def fusion(self):
+        """The fused lasso's [G; I]."""
+        identity = np.eye(self.features, self.d)
+        return np.vstack([*(identity[i] - identity[j] for i, j in self.penalty.edges), identity])
+
     def minimum(self):
         """F*, from CVXPY's interior-point solver."""
         import cvxpy as cp
@@ -86,9 +104,13 @@ class Plain:
             "squared-hinge": lambda: cp.square(cp.pos(1 - cp.multiply(self.y, u))),
             "huber": lambda: cp.huber(u - self.y, self.delta) / 2,
         }
-        norm = sum(cp.norm(x[b]) for b in self.groups()) if g.grouped else cp.norm1(w)
-        total = cp.sum(losses[self.loss]()) / self.n + g.l2 / 2 * cp.sum_squares(w) + (g.l1 * norm if g.l1 else 0)
-        box = [w >= g.lower] * (g.lower > -np.inf) + [w <= g.upper] * (g.upper < np.inf)
+        total, box = cp.sum(losses[self.loss]()) / self.n, []
+        if hasattr(g, "edges"):
+            total += g.l1 * cp.norm1(self.fusion() @ x)
+        else:
+            norm = sum(cp.norm(x[b]) for b in self.groups()) if g.grouped else cp.norm1(w)
+            total += g.l2 / 2 * cp.sum_squares(w) + (g.l1 * norm if g.l1 else 0)
+            box = [w >= g.lower] * (g.lower > -np.inf) + [w <= g.upper] * (g.upper < np.inf)
         return cp.Problem(cp.Minimize(total), box).solve("CLARABEL", tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9)
 
 

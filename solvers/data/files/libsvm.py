@@ -35,7 +35,9 @@ def looks_like(text: str) -> bool:
 def read(text: str, reading: Reading) -> Dataset:
     reading.format = "LIBSVM"
     reading.limits.check(entries=text.count(":"), rows=text.count("\n"))
-    labels, lines, counts, parts = [], [], [], []
+    labels: list[str] = []
+    lines: list[int] = []
+    counts, parts = [], []
     for batch in _batches(text.replace("−", "-")):
         numbers, heads, bodies = zip(*batch, strict=True)
         parts.append(_pairs(numbers, bodies, reading))

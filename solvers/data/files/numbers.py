@@ -5,10 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-MISSING = frozenset(
-    ["", "?", "-", "–", "—", ".", "na", "n/a", "n.a.", "nan", "nat", "null", "<na>", "\\n", "#n/a", "#na"]
-    + ["#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "inf", "+inf", "-inf", "infinity", "-infinity", "∞"]
-)
+_MARKS = "? - – — . na n/a n.a. nan nat null <na> \\n inf +inf -inf infinity -infinity ∞"
+_SPREADSHEET_ERRORS = "#n/a #na #div/0! #value! #num! #ref! #name? #null!"
+MISSING = frozenset(["", *_MARKS.split(), *_SPREADSHEET_ERRORS.split()])
 """In lower case."""
 
 _SPACES = "'’ \u00a0\u202f\u2009"

@@ -74,7 +74,10 @@ class Reading:
         self.classes = class_names(targets)
         y, notes = read_targets(targets, self.options.positive, self.options.task)
         self.notes += notes
-        return Dataset(X, y, name=self.name, feature_names=feature_names, notes=self.notes)
+        data = Dataset(X, y, name=self.name, feature_names=feature_names, notes=self.notes)
+        if self.format:
+            data.read_options = {name: value for name, value in vars(self.options).items() if value not in (None, ())}
+        return data
 
 
 def quoted(text: object) -> str:

@@ -67,7 +67,7 @@ def to_dataset(table: Table, reading: Reading, european: bool = False) -> Datase
     target = _target(names, used, reading)
     decimal = options.decimal or _decimal(table, used, european)
     reading.notes += ["Numbers have a decimal comma."] * (decimal == ",")
-    left_out = {j: "as asked" for j in drop} | {j: "empty" for j in blank if table.names and table.names[j]}
+    left_out = dict.fromkeys(drop, "as asked") | {j: "empty" for j in blank if table.names and table.names[j]}
     values = {}
     for j in dict.fromkeys([target, *used]):
         if j != target and j not in keep | categorical and (reason := _useless(table, j)):
@@ -184,7 +184,7 @@ def _values(table: Table, j: int, decimal: str) -> Any:
 
 
 def _levels(column: Any) -> Any:
-    """Text, with spellings that differ only in case, spacing or a full stop merged. One-letter codes keep their case."""
+    """Text, merging spellings that differ in case, spacing or a full stop. One-letter codes keep their case."""
     cells = [f"{value:.12g}" for value in column.tolist()] if column.dtype.kind == "f" else column.tolist()
     spelling: dict[str, str] = {}
     level = {}

@@ -1,7 +1,8 @@
 """A-BCPG-n, and A-BCGD-n when there is no regulariser: Algorithms 1 and 2 of Wang and Yin."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -94,7 +95,8 @@ class ABcpg(BlockGradientMethod):
         update=(
             r"\text{pick a block } j, \text{ and } N \text{ times:}",
             r"\quad \alpha_j' = \min\Big(\sqrt{1 + \theta_j}\, \alpha_j,\ "
-            r"\frac{\|x^{(j)} - x^{(j)}_{\text{old}}\|}{2 \|\nabla^{(j)} f(x) - \nabla^{(j)} f(x_{\text{old}})\|}\Big), "
+            r"\frac{\|x^{(j)} - x^{(j)}_{\text{old}}\|}{2 \|\nabla^{(j)} f(x) - \nabla^{(j)} f(x_{\text{old}})\|}"
+            r"\Big), "
             r"\quad \theta_j = \alpha_j' / \alpha_j",
             r"\quad x^{(j)} \leftarrow \mathrm{prox}_{\alpha_j' g^j}\big(x^{(j)} - \alpha_j' \nabla^{(j)} f(x)\big)",
         ),
@@ -115,6 +117,10 @@ class ABcpg(BlockGradientMethod):
     own_ratio = Flag(
         False, "Open a visit with the block's own last ratio, which other blocks' moves have not shrunk. Often faster."
     )
+
+    @classmethod
+    def effort(cls, problem: Any, options: Mapping[str, Any]) -> float:
+        return options.get("N", 2) * (problem.data.nnz + 20 * problem.d)
 
     def setup(self) -> None:
         super().setup()

@@ -53,7 +53,7 @@ def bcpg_nesterov(
             k, passes = k + 1, passes + block_cost(P, j)
         if restart:
             F_before, F = F, mean_loss(P.loss, S.u, P.y) + penalty_value(P, S.x)
-            if F > F_before:
+            if F_before < F:
                 copy(S.x, S.y)
                 resume(P, T, S.u)
                 k = 0

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Ints
+from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import inline
 from solvers.kernels.sampling import Stream, draw
 from solvers.kernels.tracking import tracker
@@ -35,3 +35,7 @@ class BlockGradientMethod(CompiledMethod):
         m = self.P.m
         self.sequence = self.rng.permutation(m) if self.order == "shuffled" else np.arange(m * (self.order == "cyclic"))
         self.T, self.scratch = tracker(self.P, keeps_margins=False), np.zeros(self.P.d)
+
+    def route(self, before: Floats, rng: np.random.Generator) -> list[Floats]:
+        m = self.P.m
+        return self.staircase(before, self.sequence if self.sequence.size else (rng.random(m) * m).astype(int))

@@ -60,7 +60,8 @@ class Apcg(BlockConstants):
         update=(
             r"m^2 t^2 = G' = (1 - t) G + t \mu, \quad y = \frac{t G z + G' x}{t G + G'}",
             r"z' = z + \tfrac{t \mu}{G'} (y - z), \quad \text{draw } j",
-            r"z'^{(j)} \leftarrow \mathrm{prox}_{s g^j}\big(z'^{(j)} - s \nabla^{(j)} f(y)\big), \quad s = 1 / (m t L_j)",
+            r"z'^{(j)} \leftarrow \mathrm{prox}_{s g^j}\big(z'^{(j)} - s \nabla^{(j)} f(y)\big), "
+            r"\quad s = 1 / (m t L_j)",
             r"x \leftarrow y + m t (z' - z) + \tfrac{\mu}{m} (z - y)",
         ),
         guarantee="An accelerated rate in expectation. No bound is drawn.",

@@ -70,6 +70,10 @@ class Rcdm(BlockConstants):
             self.P, self.T, self.R, self.x, self.scratch, self.block_steps, self.weights, self.iteration, count
         )
 
+    def route(self, before: Floats, rng: np.random.Generator) -> list[Floats]:
+        weights = self.weights if self.weights.size else np.arange(1, self.P.m + 1)
+        return self.staircase(before, np.searchsorted(weights, rng.random(self.P.m) * weights[-1], "right"))
+
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
         distance2 = np.repeat(self.constants, self.problem.partition.sizes) @ start.offset**2
         return (0.5 * distance2 + start.gap) / (1 + trace["iteration"])

@@ -89,6 +89,12 @@ class ACoderBase(CompiledMethod):
         self.S = State(x0, x, v, self.x, *np.zeros((4, self.P.d)))
         self.a = self.A = 0.0
 
+    def route(self, before: Floats, rng: np.random.Generator) -> list[Floats]:
+        return [self.S.x.copy(), *self.staircase(self.S.x, reversed(range(self.P.m)))]
+
+    def sequences(self) -> dict[str, Floats]:
+        return {"x": self.S.x.copy(), "v": self.S.v.copy()}
+
     def readings(self) -> dict[str, float]:
         return weights(self.P.gamma, self.a, self.A)
 

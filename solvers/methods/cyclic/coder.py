@@ -101,6 +101,9 @@ class Coder(CompiledMethod):
         self.a, self.A = coder(self.P, self.S, self.T, self.L_used, self.a, self.A, count)
         self.passes += 2 * count
 
+    def route(self, before: Floats, rng: np.random.Generator) -> list[Floats]:
+        return self.staircase(before, range(self.P.m)) if self.output == "last" else [self.solution()]
+
     def readings(self) -> dict[str, float]:
         return weights(self.P.gamma, self.a, self.A)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -120,6 +120,10 @@ class VrACoderBase(CompiledMethod):
     randomised = True
 
     K = AutoInteger("Cycles in an epoch. By default a tenth of the samples, as in the paper's experiments.")
+
+    @classmethod
+    def effort(cls, problem: Any, options: Mapping[str, Any]) -> float:
+        return (options.get("K") or problem.n / 10) * (20 * problem.d + problem.m * problem.data.nnz / problem.n / 4)
 
     def setup(self) -> None:
         P = self.P

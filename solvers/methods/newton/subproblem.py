@@ -34,10 +34,10 @@ def descend(
                     z[i] = new[i]
 
 
-def root(H: Floats) -> Floats:
+def root(H: Floats, smallest: float = 1e-13) -> Floats:
     """A lower triangular C with C C' = H, nudged just enough to exist when H is singular."""
     diagonal = np.diag(H) + 1e-200
-    for nudge in (1e-13, 1e-10, 1e-7, 1e-3):
+    for nudge in (smallest, *(size for size in (1e-15, 1e-13, 1e-10, 1e-7, 1e-3) if size > smallest)):
         try:
             return cholesky(H + np.diag(nudge * diagonal), lower=True, check_finite=False)
         except LinAlgError:

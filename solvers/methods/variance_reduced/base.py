@@ -1,12 +1,17 @@
 """What the stochastic methods declare alike."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
-from solvers.kernels.drift import LAZY_BELOW, Drift, can_be_lazy, drift
+import scipy.sparse as sp
+
+from solvers.kernels.drift import Drift, drift
 from solvers.kernels.finite_sum import snapshot
 from solvers.methods.base import CompiledMethod
 from solvers.methods.options import AutoInteger, AutoNumber, Choice, Multiplier
+
+LAZY_BELOW = 1 / 40
+"""The density under which catching up beats a vectorised sweep of every coordinate."""
 
 FINITE_SUM = r"$f + g$ with $f = \frac1n \sum_t f_t$, each $f_t$ convex and $L$-smooth, and $g$ convex."
 ESTIMATE = r"\tilde\nabla(y) = \nabla f_t(y) - \nabla f_t(\tilde x) + \nabla f(\tilde x), \quad t \text{ drawn afresh}"
@@ -19,19 +24,30 @@ UNCHECKED = "No bound is drawn: the method is checked here by its convergence, n
 class StochasticMethod(CompiledMethod):
     family = "Variance reduced"
     randomised = True
+    lazy: ClassVar[bool] = True
 
     multiplier = Multiplier("Multiplies the step, by dividing L.")
     L = AutoNumber("A Lipschitz constant to use in place of the largest of the samples'.")
+
+    @classmethod
+    def takes_lazy_steps(cls, problem: Any, options: Mapping[str, Any]) -> bool:
+        """Whether this run updates a coordinate only when a sample needs it."""
+        updates, steps = options.get("updates", "auto"), options.get("m") or 2 * problem.n
+        able = cls.lazy and sp.issparse(problem.A) and not problem.penalty.grouped and steps <= 10 * problem.n + 1000
+        return able and (problem.data.density < LAZY_BELOW if updates == "auto" else updates == "lazy")
+
+    @classmethod
+    def effort(cls, problem: Any, options: Mapping[str, Any]) -> float:
+        width = 20 * problem.data.nnz / problem.n if cls.takes_lazy_steps(problem, options) else problem.d
+        return (options.get("m") or 2 * problem.n) * (width + 50)
 
     def setup(self) -> None:
         self.S = snapshot(self.P)
         self.L_used = (self.L or float(self.problem.lipschitz.samples.max())) / self.multiplier
 
-    def drift(self, longest: int, updates: str = "auto") -> Drift:
-        """A copy of the start, to be moved lazily if `updates` and the data allow."""
-        P = self.P
-        wide = P.rows.val.size < LAZY_BELOW * P.n * P.d and longest <= 10 * P.n
-        return drift(P, self.x.copy(), longest, can_be_lazy(P) and (wide if updates == "auto" else updates == "lazy"))
+    def drift(self, longest: int) -> Drift:
+        """A copy of the start, to be moved at most `longest` steps at a time."""
+        return drift(self.P, self.x.copy(), longest, self.takes_lazy_steps(self.problem, vars(self)))
 
 
 def updates_option() -> Choice:

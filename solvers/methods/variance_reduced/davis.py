@@ -91,7 +91,8 @@ class Davis(base.EpochMethod):
             r"m \text{ times: } y = \tfrac{\theta}{\mathsf{M}} (z - \Delta) + (1 - \tfrac{\theta}{\mathsf{M}}) \bar x, "
             r"\quad G = \nabla f_t(y) - \nabla f_t(\bar x) + \nabla f(\bar x)",
             r"\quad z \leftarrow \mathrm{prox}_{\tau g}(z - \tau G), \quad \tau = \eta / (\mathsf{M} \theta)",
-            r"\tilde x \leftarrow \tfrac{\theta}{\mathsf{M}} \mathrm{mean}(z) + (1 - \tfrac{\theta}{\mathsf{M}}) \bar x",
+            r"\tilde x \leftarrow \tfrac{\theta}{\mathsf{M}} \mathrm{mean}(z) + "
+            r"(1 - \tfrac{\theta}{\mathsf{M}}) \bar x",
         ),
         guarantee=r"None for the repaired form. For the printed one the paper claims a gap of at most "
         r"$\theta_s^2 \|x_0 - x^*\|^2 / (2 m \eta)$, which is drawn so that you can see it fail.",
@@ -113,7 +114,7 @@ class Davis(base.EpochMethod):
         self.rule = (
             Rule(m, float(m), 1 / self.L_used, False) if printed else Rule(m, 1.0, 0.5 / self.L_used, self.restart)
         )
-        self.V, self.D = State(self.x, np.zeros(self.P.d), np.zeros(self.P.n)), self.drift(m, self.updates)
+        self.V, self.D = State(self.x, np.zeros(self.P.d), np.zeros(self.P.n)), self.drift(m)
         self.step, self.s, self.r0 = self.rule.M * self.rule.eta, 0, 0.0
 
     def advance(self, count: int) -> None:

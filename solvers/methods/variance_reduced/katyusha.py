@@ -53,6 +53,7 @@ def katyusha(
 class Katyusha(base.TwoFormMethod):
     name = "katyusha"
     label = "Katyusha"
+    lazy = False
     card = Card(
         summary="Accelerated SVRG. Half of every point's weight is on the snapshot, a negative momentum that keeps "
         "the estimate accurate.",
@@ -73,7 +74,7 @@ class Katyusha(base.TwoFormMethod):
 
     def setup(self) -> None:
         super().setup()
-        self.Y, self.Z, self.step = self.drift(0, "plain"), self.drift(0, "plain"), 1 / (3 * self.L_used)
+        self.Y, self.Z, self.step = self.drift(0), self.drift(0), 1 / (3 * self.L_used)
 
     def advance(self, count: int) -> None:
         self.tau = katyusha(

@@ -1,6 +1,8 @@
 """MiG."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from solvers.arrays import Floats
 from solvers.kernels.drift import Drift, absorb, faded_count, inner_steps
@@ -41,7 +43,8 @@ class Mig(base.TwoFormMethod):
             base.ESTIMATE,
             r"m \text{ times: } z \leftarrow \mathrm{prox}_{\eta g}\big(z - \eta \tilde\nabla(\theta z + "
             r"(1 - \theta) \tilde x)\big), \quad \tilde x \leftarrow \theta \bar z + (1 - \theta) \tilde x",
-            r"\text{ns: } \theta = \tfrac{2}{s + 4}, \quad \eta = \tfrac{1}{4 L \theta}, \quad \bar z = \mathrm{mean}(z)",
+            r"\text{ns: } \theta = \tfrac{2}{s + 4}, \quad \eta = \tfrac{1}{4 L \theta}, "
+            r"\quad \bar z = \mathrm{mean}(z)",
             r"\text{sc: } \theta = \min\big(\sqrt{m \sigma / 3L}, \tfrac12\big), \quad \eta = \tfrac{1}{3 L \theta}, "
             r"\quad z_k \text{ weighted by } (1 + \eta \sigma)^k",
         ),
@@ -52,9 +55,13 @@ class Mig(base.TwoFormMethod):
         "(2018).",
     )
 
+    @classmethod
+    def takes_lazy_steps(cls, problem: Any, options: Mapping[str, Any]) -> bool:
+        return (options.get("form") == "ns" or problem.gamma == 0) and super().takes_lazy_steps(problem, options)
+
     def setup(self) -> None:
         super().setup()
-        self.D = self.drift(self.length, "plain" if self.sigma else "auto")
+        self.D = self.drift(self.length)
         self.step = 1 / ((3 if self.sigma else 4) * self.L_used)
 
     def advance(self, count: int) -> None:

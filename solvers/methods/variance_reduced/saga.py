@@ -54,7 +54,7 @@ class Saga(base.StochasticMethod):
 
     def setup(self) -> None:
         super().setup()
-        self.D, self.step = self.drift(self.P.n, self.updates), 1 / (3 * self.L_used)
+        self.D, self.step = self.drift(self.P.n), 1 / (3 * self.L_used)
         self.x = self.D.z
 
     def advance(self, count: int) -> None:

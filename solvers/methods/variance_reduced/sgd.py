@@ -34,7 +34,7 @@ class Sgd(base.StochasticMethod):
         problem=base.FINITE_SUM,
         update=(
             r"\text{draw } t, \quad x \leftarrow \mathrm{prox}_{\eta g}\big(x - \eta \nabla f_t(x)\big)",
-            r"\eta = \frac{1}{2L \sqrt{1 + \text{passes}}} \text{ or } \frac{1}{2L}",
+            r"\eta = \frac{0.1}{L \sqrt{1 + \text{passes}}} \text{ or } \frac{0.1}{L}",
         ),
         guarantee="With a falling step the gap tends to zero, but too slowly to reach a small tolerance.",
         cost=f"An iteration is $n$ samples: 1 pass. {base.LAZY}",
@@ -50,5 +50,5 @@ class Sgd(base.StochasticMethod):
 
     def advance(self, count: int) -> None:
         falls = self.schedule == "decreasing"
-        self.step = sgd(self.P, self.S, self.D, self.R, 0.5 / self.L_used, falls, self.iteration, count)
+        self.step = sgd(self.P, self.S, self.D, self.R, 0.1 / self.L_used, falls, self.iteration, count)
         self.passes += count

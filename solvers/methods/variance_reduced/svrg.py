@@ -51,7 +51,7 @@ class Svrg(base.EpochMethod):
 
     def setup(self) -> None:
         super().setup()
-        self.D, self.step = self.drift(self.length, self.updates), 0.1 / self.L_used
+        self.D, self.step = self.drift(self.length), 0.1 / self.L_used
 
     def advance(self, count: int) -> None:
         svrg(self.P, self.S, self.D, self.R, self.x, self.length, self.step, self.snapshot == "last", count)

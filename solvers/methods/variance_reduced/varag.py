@@ -55,6 +55,7 @@ def varag(
 class Varag(base.StochasticMethod):
     name = "varag"
     label = "Varag"
+    lazy = False
     card = Card(
         summary="Accelerated variance reduction whose epochs double in length until they reach about $n$ samples, "
         "with one prox a step.",
@@ -77,7 +78,7 @@ class Varag(base.StochasticMethod):
 
     def setup(self) -> None:
         super().setup()
-        self.D, self.step = self.drift(0, "plain"), 1 / (3 * self.L_used)
+        self.D, self.step = self.drift(0), 1 / (3 * self.L_used)
         self.q, self.total = np.zeros((2, self.P.d))
 
     def advance(self, count: int) -> None:

@@ -90,7 +90,7 @@ class Vrada(TwoFormMethod):
 
     def setup(self) -> None:
         super().setup()
-        self.D, self.v = self.drift(self.length, self.updates), np.zeros(self.P.d)
+        self.D, self.v = self.drift(self.length), np.zeros(self.P.d)
         self.a = self.A = 0.0
 
     def advance(self, count: int) -> None:

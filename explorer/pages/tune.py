@@ -1,0 +1,174 @@
+"""Tune: find each method's best step, as the papers do before they compare."""
+
+from typing import Any
+
+import panel as pn
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Legend, LegendItem
+
+from explorer.controls.fields import menu
+from explorer.model.lineup import times
+from explorer.model.settings import racer
+from explorer.model.state import State
+from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
+from explorer.theme import theme
+from explorer.views import table
+from explorer.views.base import Plot, View, blank_figure
+from explorer.views.live import AXIS_LABELS, span
+from explorer.widgets import button, card, escape, swatch, text
+
+_MARKERS = {"converged": "circle", "budget": "triangle", "diverged": "x"}
+_MEANINGS = {"circle": "converged", "triangle": "out of budget", "x": "diverged"}
+
+
+class TunePlot(Plot):
+    tuning: Tuning | None = None
+
+    def key(self) -> Any:
+        return self.tuning, self.state.settings.axis
+
+    def build(self) -> Any:
+        label = f"{AXIS_LABELS[self.state.settings.axis]} to reach the tolerance"
+        reach = (EXPONENTS[0] - 0.5, EXPONENTS[-1] + 0.5)
+        figure = blank_figure(
+            "Work against step",
+            "multiplier on the default step",
+            label,
+            y_axis_type="log",
+            x_range=reach,
+            y_range=(1, 1e4),
+        )
+        figure.xaxis.ticker = FixedTicker(ticks=list(EXPONENTS))
+        figure.xaxis.major_label_overrides = {e: times(2.0**e) for e in EXPONENTS}
+        self._sources, self._drawn, items, dots = [], -1, [], []
+        for entrant in self.tuning.entrants if self.tuning else ():
+            source = ColumnDataSource({name: [] for name in ("x", "y", "line", "marker", "status")})
+            line = figure.line("x", "line", source=source, color=entrant.colour, line_width=2.5)
+            style = {"color": entrant.colour, "size": 10, "line_width": 2, "name": entrant.label}
+            dots.append(figure.scatter("x", "y", marker="marker", source=source, **style))
+            items.append(LegendItem(label={"value": entrant.label}, renderers=[line]))
+            self._sources.append(source)
+        for marker, meaning in _MEANINGS.items():
+            sample = figure.scatter(
+                [-99], [1], marker=marker, color=theme(self.state.dark).muted, size=10, line_width=2
+            )
+            items.append(LegendItem(label={"value": meaning}, renderers=[sample]))
+        figure.add_layout(Legend(items=items, location="top"), "right")
+        figure.add_tools(HoverTool(renderers=dots, tooltips="$name: @status", visible=False))
+        return figure
+
+    def update(self) -> None:
+        if not self.tuning or self._drawn == len(self.tuning.rows):
+            return
+        self._drawn, axis = len(self.tuning.rows), self.state.settings.axis
+        trials = [self.tuning.trials(i, axis) for i in range(len(self._sources))]
+        low, high = span(
+            [[t.work for t in each if t.status in ("converged", "budget") and t.work > 0] for each in trials]
+        )
+        lane = (high / low) ** 0.045
+        for i, (source, each) in enumerate(zip(self._sources, trials, strict=True)):
+            # A diverged run has no work to show, so each method's crosses get a lane above the rest.
+            source.data = {
+                "x": [t.exponent for t in each],
+                "y": [t.work if t.status in ("converged", "budget") else high * lane**i for t in each],
+                "line": [t.work if t.status == "converged" else float("nan") for t in each],
+                "marker": [_MARKERS.get(t.status, "x") for t in each],
+                "status": [f"{t.status} after {t.work:.4g}" for t in each],
+            }
+        self.figure.y_range.update(start=low, end=high * lane ** len(trials))
+
+
+class TunePage(View):
+    def __init__(self, state: State) -> None:
+        self._tuning: Tuning | None = None
+        self._plot, self._status = TunePlot(state), text(css_classes=["tune-status"], styles={"min-height": "2.9em"})
+        self._table = text(css=[table.CSS], margin=0, css_classes=["tuned"])
+        self._start = button("Tune", "Run every method at each multiplier", self._begin, color="primary", width=84)
+        self._start.css_classes = ["do-tune"]
+        self._cancel = button("Cancel", "Stop, and keep the runs so far", self._stop)
+        self._apply = button("Use the best steps", "Set each method's multiplier, and go to the race", self._use)
+        layout = pn.Column(
+            pn.Row(self._start, self._cancel, self._apply, menu(state, "axis", 7.3, label="Work"), margin=2),
+            self._status,
+            card(self._plot),
+            card(self._table, sizing_mode="stretch_width", styles={"flex": "none"}),
+            sizing_mode="stretch_both",
+            margin=0,
+        )
+        super().__init__(state, layout)
+        state.on_close.append(self._stop)
+
+    def _begin(self) -> None:
+        state = self.state
+        if state.building or (self._tuning and not self._tuning.finished) or not (able := state.ready()):
+            return
+        if not (able := [entrant for entrant in able if "multiplier" in entrant.kind.options]):
+            state.fail("None of these methods has a step to tune.")
+            return
+        tuning = Tuning(state.preview.problem, state.preview.caption, state.settings.to_dict(), able)
+        self._tuning = self._plot.tuning = tuning
+
+        def finish(error: str | None) -> None:
+            tuning.finished, state.error = True, error or ""
+
+        state.frames.submit(tuning.search, finish, finish)
+        self.draw()
+
+    def _stop(self) -> None:
+        if self._tuning:
+            self._tuning.cancel.set()
+
+    def _use(self) -> None:
+        tuning, settings = self._tuning, self.state.settings
+        assert tuning is not None
+        best = [(e, trial) for i, e in enumerate(tuning.entrants) if (trial := tuning.best(i, settings.axis))]
+
+        def tuned(entry: dict[str, Any]) -> dict[str, Any]:
+            same = (2.0**t.exponent for e, t in best if (e.method, e.options) == (entry["method"], entry["options"]))
+            return next((racer(entry["method"], **{**entry["options"], "multiplier": m}) for m in same), entry)
+
+        settings.assign({"methods": [tuned(entry) for entry in settings.methods]})
+        self.state.page = "Race"
+
+    def _message(self) -> str:
+        tuning = self._tuning
+        if self.state.error:
+            return f'<span class="error">{escape(self.state.error)}</span>'
+        if tuning is None:
+            low, high = (times(2.0 ** EXPONENTS[end]) for end in (0, -1))
+            return (
+                "The papers show each method at its best step. Tune runs every method in the race at multipliers from "
+                f"{low} to {high}, with the race's tolerance and budget, for at most {SECONDS_A_RUN:g} s each."
+            )
+        ending = "Cancelled" if tuning.cancel.is_set() else "Finished"
+        bar = f'<progress value="{len(tuning.rows)}" max="{tuning.total}"></progress>'
+        count = f"{ending if tuning.finished else 'Tuning'}: {len(tuning.rows)} of {tuning.total} runs."
+        return f'<div class="line"><b>{escape(tuning.caption)}</b></div>{bar} {count} {escape(self.state.activity)}'
+
+    def _rows(self, tuning: Tuning) -> str:
+        axis, rows = self.state.settings.axis, []
+        for i, entrant in enumerate(tuning.entrants):
+            trials, best = tuning.trials(i, axis), tuning.best(i, axis)
+            default, broke = (
+                next((t for t in trials if test(t)), None)
+                for test in (lambda t: t.exponent == 0, lambda t: t.status == "diverged")
+            )
+            works = [
+                "–" if not t else f"{t.work:,.5g}" if t.status == "converged" else t.status for t in (default, best)
+            ]
+            steps = [times(2.0**t.exponent) if t else "–" for t in (best, broke)]
+            cells = "".join(f"<td>{cell}</td>" for cell in (works[0], steps[0], works[1], steps[1]))
+            rows.append(f"<tr><td>{swatch(entrant.colour)}{escape(entrant.label)}</td>{cells}</tr>")
+        return "".join(rows)
+
+    def draw(self) -> None:
+        tuning = self._tuning
+        busy = bool(tuning and not tuning.finished)
+        self._start.disabled, self._cancel.disabled = busy or self.state.building, not busy
+        self._apply.disabled = busy or not (tuning and tuning.rows)
+        self._status.object = self._message()
+        headings = ("Method", "Work at the default step", "Best multiplier", "Work there", "First diverges at")
+        rows = self._rows(tuning) if tuning else '<tr><td class="muted">Press Tune.</td></tr>'
+        self._table.object = f"<table><tr>{''.join(f'<th>{name}</th>' for name in headings)}</tr>{rows}</table>"
+
+
+page = TunePage

@@ -1,0 +1,1 @@
+"""Taking a race away: links, exports and saved experiments."""

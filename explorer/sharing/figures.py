@@ -1,0 +1,105 @@
+"""The three plots as a picture, with the legend and the settings, and the report that is built around it."""
+
+import io
+import textwrap
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from explorer.model import recipe
+from explorer.model.outcome import Curve, Outcome
+from explorer.model.preview import levels
+from explorer.sharing.script import script
+from explorer.theme import TEXT, variables
+from explorer.views import table
+from explorer.views.gap import METRIC_LABELS
+from explorer.views.live import AXIS_LABELS
+from explorer.widgets import escape, number_text
+
+_lock = threading.Lock()
+"""Matplotlib keeps global state."""
+
+
+def settings_text(outcome: Outcome) -> str:
+    values = outcome.settings
+    names = dict.fromkeys([*recipe.relevant(values)[1:], "tol", "max_passes", "seed", "seeds", "start"])
+    shown = {name: number_text(v) if type(v := values[name]) is float else str(v)[:60] for name in names}
+    return ", ".join(f"{name} = {value}" for name, value in shown.items())
+
+
+def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: bool) -> None:
+    x, style = curve.column(axis), {"color": curve.colour, "alpha": 0.45 if curve.pinned_from else 1.0}
+
+    def column(name: str) -> Any:
+        values = curve.column(name)
+        return (
+            values if metric == name == "objective" else np.clip(values, curve.floor if "gap" in name else 1e-18, 1e100)
+        )
+
+    band = {"color": curve.colour, "alpha": 0.15, "linewidth": 0}
+    axes[0].plot(x, column(metric), label=curve.label + " (pinned)" * bool(curve.pinned_from), **style)
+    axes[0].fill_between(x, column(f"{metric}_min"), column(f"{metric}_max"), **band)
+    if bounds and metric == "gap" and curve.guarantee and not curve.pinned_from:
+        label = textwrap.fill(f"{curve.label}: {curve.guarantee}", 60)
+        axes[0].plot(x, column("bound"), "--" if curve.guaranteed else ":", label=label, linewidth=1, **style)
+    axes[1].plot(x, column("step"), **style)
+    axes[1].fill_between(x, column("step_low"), column("step_high"), **band)
+    if not curve.pinned_from:
+        curvature = curve.column("curvature")
+        axes[2].plot(x, np.where(curvature > 0, curvature, np.nan), linewidth=0.6, **style)
+        axes[2].plot(x, column("L_estimate"), linewidth=1.8, **style)
+
+
+def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], kind: str) -> bytes:
+    """`kind` is "svg" or "png". `display` holds the settings axis, log_axis and bounds."""
+    from matplotlib.figure import Figure
+
+    constants, metric, out = levels(outcome.problem), outcome.metric, io.BytesIO()
+    titles = [
+        METRIC_LABELS[metric],
+        ("Step sizes", "effective step"),
+        ("Curvature met (thin), estimates of L (thick)", "curvature"),
+    ]
+    with _lock, warnings.catch_warnings(action="ignore"):  # about glyphs missing from the font, and empty log axes
+        figure = Figure(figsize=(14, 5.6), layout="constrained")
+        axes = figure.subplots(1, 3, width_ratios=(4, 3, 3))
+        for curve in curves:
+            _draw(axes, curve, metric, display["axis"], display["bounds"])
+        for (name, level), dashes in zip(constants.items(), ("-", "-.", "--"), strict=False):
+            axes[2].axhline(level, color="0.3", linestyle=dashes, linewidth=1, label=f"{name} = {level:.4g}")
+        for plot, (title, label) in zip(axes, titles, strict=True):
+            plot.set(title=title, xlabel=AXIS_LABELS[display["axis"]], ylabel=label)
+            plot.set(xscale="log" if display["log_axis"] else "linear", yscale="linear" if label == "F(x)" else "log")
+            plot.grid(alpha=0.25)
+        shown = np.concatenate([[np.nan], *(curve.column(metric) for curve in curves)])
+        if metric != "objective" and (starts := [curve.column(metric)[0] for curve in curves if len(curve)]):
+            axes[0].set_ylim(max(np.nanmin(shown), outcome.floor) / 3, 1000 * max(*starts, outcome.floor))
+        legend = figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+        heading = f"{outcome.caption[:170]}\n{textwrap.fill(settings_text(outcome), 190)}"
+        for text in (figure.suptitle(heading, fontsize=9.5), *legend.get_texts()):
+            text.set_parse_math(False)
+        figure.savefig(out, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
+    return out.getvalue()
+
+
+def report(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any]) -> bytes:
+    """One HTML file that needs no network and no script."""
+    svg = picture(outcome, curves, display, "svg").decode()
+    best, colours = outcome.optimum, ";".join(f"{name}:{value}" for name, value in variables(dark=False).items())
+    standing = f"F* = {best.value:.12g}, to within {best.floor:.0e}. " if best and best.kind != "none" else ""
+    notes = " ".join([*outcome.problem.data.notes, *outcome.problem.notes, best.message if best else ""])
+    return f"""<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>{escape(outcome.caption)}</title>
+<style>{TEXT}{table.CSS}
+body {{ {colours}; background: white; font: 15px/1.5 system-ui, sans-serif; max-width: 80em; margin: 2em auto; }}
+h1, .remark {{ white-space: normal; }} h2 {{ margin-top: 1.5em; }} svg {{ width: 100%; height: auto; }}
+pre {{ overflow: auto; padding: 1em; background: var(--de-page); }}</style>
+<body><h1>{escape(outcome.caption)}</h1><p>{escape(standing + notes)}</p>
+{svg[svg.index("<svg") :]}
+<h2>Results</h2>{table.table(list(curves), outcome.metric)}
+<h2>Settings</h2><p>{escape(settings_text(outcome))}</p>
+<h2>To repeat it</h2><pre>{escape(script(outcome))}</pre></body></html>
+""".encode()

@@ -1,0 +1,119 @@
+"""Lessons: TOML files of steps that set the controls, ask for a prediction and explain. See docs/lessons.md."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from explorer.model.settings import checked, defaults
+from explorer.model.state import State
+from explorer.sharing import link
+from explorer.teaching.claims import Claim
+from solvers import checks
+
+FORMAT = 1
+BUILT_IN = Path(__file__).with_name("lessons")
+
+
+@dataclass(frozen=True)
+class Step:
+    predict: str
+    explain: str
+    settings: dict[str, Any]
+    page: str
+    claims: tuple[Claim, ...]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: str
+    summary: str
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Place:
+    lesson: Lesson
+    index: int = 0
+
+    @property
+    def step(self) -> Step:
+        return self.lesson.steps[self.index]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {**defaults(), **self.step.settings}
+
+    @property
+    def query(self) -> str:
+        return urlencode({"lesson": self.lesson.name, "step": self.index + 1})
+
+    def is_shown_by(self, values: Mapping[str, Any]) -> bool:
+        """Whether these settings give this step's race, however it is displayed."""
+        return link.query({**values, **{name: self.settings[name] for name in link.DISPLAY}}) == link.query(
+            self.settings
+        )
+
+    def enter(self, state: State) -> None:
+        state.load(self.settings)
+        state.param.update(lesson=self, page=self.step.page, pinned=[], notice="")
+
+
+def _fields(table: object, where: str, texts: tuple[str, ...], others: dict[str, type]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise ValueError(f"{where} must be a table.")
+    for name, value in table.items():
+        checks.one_of(f"key in {where.lower()}", name, (*texts, *others))
+        if not isinstance(value, kind := others.get(name, str)):
+            raise ValueError(f"{where}: {name} must be a {'table' if kind is dict else kind.__name__}.")
+    if missing := [name for name in texts if not table.get(name)]:
+        raise ValueError(f"{where} needs {missing[0]}.")
+    return table
+
+
+def read(path: Path) -> Lesson:
+    try:
+        raw = path.read_bytes()
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        top = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        if checks.whole("format", top.get("format"), at_least=1) > FORMAT:
+            raise ValueError("It is for a newer Descent Explorer.")
+        _fields(top, "The lesson", ("title", "summary"), {"format": int, "settings": dict, "steps": list})
+        steps = []
+        for number, step in enumerate(top.get("steps", ()), 1):
+            _fields(step, f"Step {number}", ("predict", "explain"), {"settings": dict, "page": str, "claims": list})
+            settings = checked({**top.get("settings", {}), **step.get("settings", {})})
+            page = checks.one_of("page", step.get("page", "Race"), ("Race", "Solution"))
+            steps.append(
+                Step(step["predict"], step["explain"], settings, page, tuple(map(Claim, step.get("claims", ()))))
+            )
+        if not steps:
+            raise ValueError("It has no [[steps]].")
+    except UnicodeError:
+        raise ValueError(f"{path.name} cannot be read. Save it as UTF-8.") from None
+    except (OSError, ValueError) as error:
+        raise ValueError(f"{path.name} cannot be read. {getattr(error, 'strerror', None) or error}") from None
+    return Lesson(path.stem.lstrip("0123456789").lstrip("-") or path.stem, top["title"], top["summary"], tuple(steps))
+
+
+def catalogue() -> tuple[dict[str, Lesson], list[str]]:
+    """The built-in lessons and those in the folder DESCENT_LESSONS, by name, and what is wrong with any others."""
+    folders = [BUILT_IN, *map(Path, filter(None, [os.environ.get("DESCENT_LESSONS")]))]
+    lessons, faults = {}, ["The folder that DESCENT_LESSONS names does not exist."] * (not folders[-1].is_dir())
+    for path in (path for folder in folders for path in sorted(folder.glob("*.toml"))):
+        try:
+            lesson = read(path)
+            lessons[lesson.name] = lesson
+        except ValueError as error:
+            faults.append(str(error))
+    return lessons, faults
+
+
+def find(name: str, step: object = 1) -> Place:
+    lessons = catalogue()[0]
+    lesson = lessons[checks.one_of("lesson", name, lessons)]
+    return Place(lesson, int(checks.one_of("step", str(step), map(str, range(1, len(lesson.steps) + 1)))) - 1)

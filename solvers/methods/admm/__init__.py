@@ -1,0 +1,1 @@
+"""Stochastic ADMM for the graph-guided fused lasso: DAVIS-ADMM and its rivals."""

@@ -1,0 +1,1 @@
+"""Methods that need no convexity: AEPG, AEPG-SPIDER and their rivals."""

@@ -1,0 +1,117 @@
+"""A-BCPG and its rivals against their pseudocode."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support import cases
+from support.cases import each_case
+from support.reference import Plain, iterates
+
+import solvers
+
+each_order = pytest.mark.parametrize("order", ["cyclic", "shuffled", "random"])
+
+
+def sweeps(P, order, seed=3):
+    rng, m = np.random.default_rng(seed), len(P.blocks)
+    if order == "random":
+        return ([int(rng.random() * m) for _ in range(m)] for _ in itertools.count())
+    return itertools.repeat(rng.permutation(m) if order == "shuffled" else range(m))
+
+
+@each_case
+@each_order
+@pytest.mark.parametrize(("N", "own_ratio"), [(2, False), (3, True)])
+def test_a_bcpg(case, order, N, own_ratio):
+    problem = cases.problem(*case)
+    P, a0 = Plain(problem), 0.05
+    x_old, g_old = P.x0.copy(), P.grad(P.x0)
+    x = P.prox(P.x0 - a0 * g_old, a0)
+    a, theta, own = (np.full(len(P.blocks), value) for value in (a0, np.inf, np.nan))
+    found = iterates(problem, "a-bcpg", 3, seed=3, order=order, N=N, own_ratio=own_ratio, alpha_0=a0)
+    for got, sweep in zip(found, sweeps(P, order), strict=False):
+        for j, n in itertools.product(sweep, range(N)):
+            B, g = P.blocks[j], P.grad(x)
+            dx, dg = np.linalg.norm((x - x_old)[B]), np.linalg.norm((g - g_old)[B])
+            if dx > 0:
+                own[j] = dx / (2 * dg) if n else own[j]
+                new = min(a[j] * np.sqrt(1 + theta[j]), own[j] if own_ratio and own[j] > 0 else dx / (2 * dg))
+                a[j], theta[j] = new, new / a[j]
+            elif own[j] > 0:
+                a[j], theta[j] = own[j], 1
+            x_old[B], g_old[B] = x[B], g[B]
+            x[B] = P.prox(x - a[j] * g, a[j])[B]
+        np.testing.assert_allclose(got, x, atol=1e-9)
+
+
+def test_without_the_guards_a_lasso_ends_in_nan():
+    problem = solvers.Problem(cases.data("dense"), penalty=solvers.Lasso(0.5, relative=True))
+    assert solvers.solve(problem, "a-bcpg", guards=False).status == "diverged"
+    assert solvers.solve(problem, "a-bcpg").status == "converged"
+
+
+def test_an_all_zero_block_is_not_left_away_from_zero():
+    problem = cases.three_to_one(solvers.Lasso(0.1), rows=[[0.0, 1.0]] * 4)
+    assert solvers.solve(problem, "a-bcpg", x0=[3.0, 0.0], max_passes=200).x[0] == 0
+
+
+def test_a_bcpg_records_the_spread_of_its_steps():
+    data = solvers.synthetic(200, 10, task="regression", conditioning=1e4)
+    last = solvers.solve(solvers.Problem(data, "squared"), "a-bcpg", own_ratio=True).trace.iloc[-1]
+    assert last["step_high"] / last["step_low"] == pytest.approx(1e4, rel=0.5)
+
+
+@each_case
+@each_order
+@pytest.mark.parametrize("constant", ["global", "block"])
+def test_bcpg(case, order, constant):
+    problem = cases.problem(*case)
+    P = Plain(problem)
+    x, L = P.x0.copy(), P.block_constants() if constant == "block" else [P.M] * len(P.blocks)
+    found = iterates(problem, "bcpg", 8, seed=3, order=order, constant=constant)
+    for got, sweep in zip(found, sweeps(P, order), strict=False):
+        for j in sweep:
+            x[P.blocks[j]] = P.prox(x - P.grad(x) / L[j], 1 / L[j])[P.blocks[j]]
+        np.testing.assert_allclose(got, x, atol=1e-11)
+
+
+@pytest.mark.parametrize("rival", ["bcpg", "rcdm"])
+def test_with_one_block_it_is_ista(rival):
+    problem = solvers.Problem(cases.data("sparse"), penalty=solvers.Lasso(0.01), blocks=solvers.Blocks(count=1))
+    np.testing.assert_allclose(iterates(problem, rival, 30), iterates(problem, "ista", 30), atol=1e-12)
+
+
+@each_case
+@pytest.mark.parametrize("restart", [True, False])
+def test_bcpg_nesterov(case, restart):
+    problem = cases.problem(*case)
+    P = Plain(problem)
+    x, y, k = P.x0.copy(), P.x0.copy(), 0
+    found = iterates(problem, "bcpg-nesterov", 12, seed=3, restart=restart)
+    for got, sweep in zip(found, sweeps(P, "shuffled"), strict=False):
+        before = P.objective(x)
+        for B in (P.blocks[j] for j in sweep):
+            u = P.prox(y - P.grad(y) / P.M, 1 / P.M)[B]
+            y[B], x[B], k = u + max(0, (k - 1) / (k + 2)) * (u - x[B]), u, k + 1
+        if restart and P.objective(x) > before:
+            y, k = x.copy(), 0
+        np.testing.assert_allclose(got, x, atol=1e-10)
+
+
+@each_case
+def test_bcpg_armijo_and_its_count_of_rejected_trials(case):
+    problem = cases.problem(*case)
+    P = Plain(problem)
+    x, a, passes = P.x0.copy(), 500 / P.M, 0
+    for got, sweep in zip(iterates(problem, "bcpg-armijo", 4, seed=3), sweeps(P, "shuffled"), strict=False):
+        for B in (P.blocks[j] for j in sweep):
+            while True:
+                passes += np.count_nonzero(P.A[:, B]) / np.count_nonzero(P.A)
+                d = np.isin(range(P.d), B) * (P.prox(x - a * P.grad(x), a) - x)
+                if not d.any() or P.f(x + d) <= P.f(x) * (1 + 1e-14) + P.grad(x) @ d + d @ d / (2 * a):
+                    break
+                a *= 0.8
+            x, a = x + d, a * (1.2 if d.any() else 1)
+        np.testing.assert_allclose(got, x, atol=1e-10)
+    assert solvers.solve(problem, "bcpg-armijo", tol=0, max_iter=4, seed=3).passes == pytest.approx(passes)
