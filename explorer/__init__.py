@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. The submodules are private and 
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -17,6 +18,9 @@ def __getattr__(name: str) -> Any:
     # Loaded on demand, so that the command line does not pay for importing Panel.
     if name not in __all__:
         raise AttributeError(f"module 'explorer' has no attribute {name!r}")
-    notebook = importlib.import_module("explorer.notebook")
-    notebook.load_scripts()
-    return notebook.Explorer if name == "Explorer" else importlib.import_module("explorer.plotting").plot
+    return getattr(importlib.import_module("explorer.notebook" if name == "Explorer" else "explorer.plotting"), name)
+
+
+# On import, since the output of a later cell is lost whenever that cell is run again.
+if "ipykernel" in sys.modules:
+    importlib.import_module("explorer.jupyter").load_scripts()

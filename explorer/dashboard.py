@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 
+import explorer.controls.files  # noqa: F401  (the browser must be told of its components when the page opens)
 from explorer.controls.echo import echo
 from explorer.controls.guide import Guide
 from explorer.controls.keys import Keys
@@ -14,6 +15,7 @@ from explorer.pages import PAGES
 from explorer.theme import variables
 from explorer.widgets import button, text, widget
 
+_WIDE_ONLY = "@media (max-width: 1000px) { :host { display: none !important; } }"
 _TABS = """
 .bk-btn-group { flex-wrap: wrap; }
 .bk-btn { flex: none !important; border: none !important; border-bottom: 3px solid transparent !important;
@@ -40,7 +42,14 @@ class Dashboard(pn.viewable.Viewer):
         self._present = button("Present", "Large type and no settings, for a lecture", self._toggle_present, quiet=True)
         self._dark = button("Dark", "Switch between light and dark", self._toggle_dark, quiet=True)
         header = pn.Row(
-            text("<h1>Descent Explorer</h1>", sizing_mode=None, align="center", margin=(0, 8, 0, 14)),
+            text(
+                "<h1>Descent Explorer</h1>",
+                sizing_mode=None,
+                align="center",
+                margin=(0, 8, 0, 14),
+                visible=not height,
+                css=[_WIDE_ONLY],
+            ),
             self._tabs,
             self._settings,
             self._present,
@@ -91,6 +100,7 @@ class Dashboard(pn.viewable.Viewer):
                 made = importlib.import_module(f"explorer.pages.{page.module}").page(state)
                 self._pages[state.page] = pn.panel(made)
                 self._body.append(self._pages[state.page])
+                state.frames.wake()
             for name, layout in self._pages.items():
                 layout.visible = name == state.page
             self._tabs.value = state.page

@@ -1,7 +1,5 @@
 """The dashboard and its views as objects for notebooks and scripts."""
 
-import builtins
-import functools
 import importlib
 import os
 from pathlib import Path
@@ -34,16 +32,6 @@ _RACING_VIEWS = {
 _PAGES = {name: f"pages.{name}.page" for name in ("geometry", "lab", "tune", "methods")}
 
 
-@functools.cache
-def load_scripts() -> None:
-    """In a notebook, put Panel's and HoloViews' JavaScript in the page itself, so that no network is needed."""
-    if not hasattr(builtins, "get_ipython"):
-        return
-    import holoviews as hv
-
-    hv.extension("bokeh", inline=True, logo=False, enable_mathjax=True)
-
-
 class Explorer(pn.viewable.Viewer):
     """The dashboard in a notebook cell. The keywords are its settings, as listed in docs/notebooks.md.
 
@@ -52,7 +40,6 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(self, dataset: Any = "sonar", methods: Any = None, *, height: int = 720, **settings: Any) -> None:
         super().__init__()
-        load_scripts()
         chosen, self._height = Settings(), checks.whole("height", height, at_least=300)
         own = _apply(chosen, {"dataset": dataset, **({} if methods is None else {"methods": methods}), **settings})
         self._state = State(chosen, own_data=own)

@@ -25,14 +25,28 @@ def button(label: str, help: str, action: Callable[[], object], *, quiet: bool =
     params = {"sizing_mode": None, "align": "center", "margin": (3, 3), **params}
     tip = Tooltip(content=help, position="bottom")  # to the right, it would cover the next button
     made = widget(pn.widgets.Button, label=label, description=tip, css=[QUIET] * quiet, **params)
-    made.on_click(lambda _: action())
+
+    def clicked(_: object) -> None:
+        with pn.io.hold():
+            action()
+
+    made.on_click(clicked)
     return made
+
+
+class _Text(pn.pane.HTML):
+    """Sends only its text when that changes. Panel sends the styles again too, in a notebook as links to its CDN."""
+
+    priority = 0
+
+    def _update(self, ref: str, model: Any) -> None:
+        model.text = escape(self.object or "")
 
 
 def text(markup: str = "", *, maths: bool = False, css: Sequence[str] = (), **params: Any) -> Any:
     """A piece of HTML. Pass anything that a user wrote through `escape`, and never together with `maths`."""
     params = {"sizing_mode": None if "width" in params else "stretch_width", "margin": (2, 4), **params}
-    return pn.pane.HTML(markup, disable_math=not maths, stylesheets=[TEXT, *css], **params)
+    return _Text(markup, disable_math=not maths, stylesheets=[TEXT, *css], **params)
 
 
 def swatch(colour: str, faded: bool = False) -> str:

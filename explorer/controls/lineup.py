@@ -114,7 +114,7 @@ class LineupControls(pn.viewable.Viewer):
         self.state = state
         self._rows: list[RacerRow] = []
         self._list = pn.Column(sizing_mode="stretch_width", margin=0)
-        self._add = widget(pn.widgets.Select, groups={"": {_ADD: _ADD}}, value=_ADD, css_classes=["add-method"])
+        self._add = widget(pn.widgets.Select, options={_ADD: _ADD}, value=_ADD, css_classes=["add-method"])
         self._add.param.watch(self._added, "value")
         self._show()
         state.settings.param.watch(self._show, "methods")
@@ -145,12 +145,14 @@ class LineupControls(pn.viewable.Viewer):
         self._offer()
 
     def _offer(self) -> None:
-        preview, groups, disabled = self.state.preview, {"": {_ADD: _ADD}}, []
+        """One flat list with the families as headings, since Panel cannot grey out an option inside a group."""
+        options, disabled = {_ADD: _ADD}, []
         for family, kinds in families().items():
-            refusals = {kind: kind.refusal(preview.problem) if preview else None for kind in kinds}
-            groups[family] = {refusal or kind.label: kind.name for kind, refusal in refusals.items()}
-            disabled += [kind.name for kind, refusal in refusals.items() if refusal]
-        self._add.param.update(groups=groups, disabled_options=disabled)
+            options[f"— {family} —"] = heading = f"the {family} family"
+            refusals = {kind: self.state.refusal(Entrant(kind.name, {}, "", "")) for kind in kinds}
+            options |= {refusal or kind.label: kind.name for kind, refusal in refusals.items()}
+            disabled += [heading, *(kind.name for kind, refusal in refusals.items() if refusal)]
+        self._add.param.update(options=options, disabled_options=disabled)
 
     def __panel__(self) -> Any:
         return pn.Column(self._list, self._add, sizing_mode="stretch_width", margin=0)

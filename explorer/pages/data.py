@@ -13,7 +13,7 @@ from solvers.data.files.detect import read_bytes
 from solvers.data.files.reading import Reading, checked_options
 from solvers.data.limits import UPLOAD_LIMITS
 
-_AUTOMATIC = {"Automatic": None}
+_AUTOMATIC = {"Automatic": ""}
 _TEXT, _TABLES = ("", "LIBSVM", "CSV"), ("CSV", "xlsx")
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030", "euc-kr")
 # Each correction's label, help, fixed choices, and the formats that it applies to.
@@ -83,7 +83,7 @@ class DataPage(pn.viewable.Viewer):
     def _received(self, name: str, content: bytes) -> None:
         self._file, self._quiet = (name, content), True
         for option, control in self._fields.items():
-            control.value = [] if option in _COLUMN_LISTS else None
+            control.value = [] if option in _COLUMN_LISTS else ""
         self._quiet = False
         self._read()
 
@@ -95,7 +95,9 @@ class DataPage(pn.viewable.Viewer):
         self._attempt += 1
         (name, content), attempt = self._file, self._attempt
         self._use.disabled, self._preview.object = True, f"<h2>{escape(name)}</h2><p>Reading…</p>"
-        options = checked_options({option: control.value for option, control in self._fields.items()})
+        options = checked_options(
+            {option: control.value for option, control in self._fields.items() if control.value != ""}
+        )
         reading = Reading(name, options, UPLOAD_LIMITS)
 
         def finish(data: Dataset | None, error: str = "") -> None:
@@ -114,7 +116,7 @@ class DataPage(pn.viewable.Viewer):
         columns = list(dict.fromkeys([*reading.columns[:_MAX_LISTED], *reading.columns[-1:]]))
         found = {"target": columns, "positive": reading.classes, "sheet": reading.sheets[:_MAX_LISTED]}
         for name, control in self._fields.items():
-            chosen = control.value not in (None, [])
+            chosen = control.value not in ("", [])
             if name in _COLUMN_LISTS:
                 control.options = list(dict.fromkeys([*columns, *control.value]))
                 applies = bool(columns) and reading.format in _TABLES

@@ -44,7 +44,7 @@ class GeometryPage(pn.viewable.Viewer):
             return widget(pn.widgets.FloatSlider, label=label, value=value, start=start, end=end, step=step)
 
         def scale(label: str, options: dict[str, float], value: float) -> Any:
-            return widget(pn.widgets.DiscreteSlider, label=label, options=options, value=value)
+            return widget(pn.widgets.DiscreteSlider, label=label, options=options, value=value, css=[_FLUSH])
 
         self.controls = controls = {
             "correlation": slider("Correlation", 0.8, -0.98, 0.98, 0.02),
@@ -159,5 +159,6 @@ class GeometryPage(pn.viewable.Viewer):
         )
 
 
+_FLUSH = ":host > * { margin-left: 0 !important; margin-right: 0 !important; }"
 _TWO_COLUMNS = ".bk-input-group { display: grid !important; grid-template-columns: 1fr 1fr; gap: 3px; }"
 page = GeometryPage

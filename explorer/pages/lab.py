@@ -1,6 +1,5 @@
 """The L versus M lab."""
 
-import importlib
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -14,6 +13,7 @@ from explorer.model.state import State
 from explorer.racing.pool import turn
 from explorer.teaching import lab
 from explorer.theme import NARROW_ROW, style_figure
+from explorer.views import lab as plots
 from explorer.views import table
 from explorer.views.base import View
 from explorer.widgets import button, card, escape, text
@@ -21,7 +21,7 @@ from explorer.widgets import button, card, escape, text
 SECONDS_A_STUDY = 20.0
 _INTRODUCTION = (
     "M bounds how fast the whole gradient changes. A-CODER's step rests on L, which sees only the block triangle of "
-    "the Hessian H. L can be as large as 2√m M for m blocks. Press a button to see how large it really is."
+    "the Hessian H. L can be as large as 2√m M for m blocks, but it seldom is."
 )
 
 
@@ -59,15 +59,12 @@ class LabPage(View):
                 break
         return rows
 
-    def _compute(self, heading: str, study: Callable[[Any], list[list[Any]]]) -> None:
-        """`study` is given the plotting module, which is slow to import, and returns rows of plots or markup."""
+    def _compute(self, heading: str, study: Callable[[], list[list[Any]]]) -> None:
+        """`study` returns rows of plots or markup."""
 
         def work() -> list[list[Any]]:
             with turn(self._closed):
-                plots = importlib.import_module("explorer.views.lab")
-                return [
-                    [item if isinstance(item, str) else plots.rendered(item) for item in row] for row in study(plots)
-                ]
+                return [[item if isinstance(item, str) else plots.rendered(item) for item in row] for row in study()]
 
         def finish(result: list[list[Any]] | str) -> None:
             self._busy = False
@@ -97,7 +94,7 @@ class LabPage(View):
             self._status.object = '<span class="error">This problem has no L. Pick a convex loss.</span>'
             return
 
-        def study(plots: Any) -> list[list[Any]]:
+        def study() -> list[list[Any]]:
             H, U = lab.matrices(problem)
             reach = float(np.abs(H).max()) or 1.0
             return [
@@ -114,7 +111,7 @@ class LabPage(View):
         self._compute(self.state.preview.caption, study)
 
     def _paper(self) -> None:
-        def study(plots: Any) -> list[list[Any]]:
+        def study() -> list[list[Any]]:
             return [
                 [plots.growth(self._rows(lab.figure_1(size))) for size in "nd"],
                 [plots.table_1(list(lab.table_1()))],
@@ -130,8 +127,9 @@ class LabPage(View):
         self._buttons[1].disabled = self._busy
         if self._style != (style := (state.dark, state.presenting)):
             self._style = style
-            for figure in self._figures:
-                style_figure(figure, *style)
+            with pn.io.hold():
+                for figure in self._figures:
+                    style_figure(figure, *style)
 
 
 page = LabPage

@@ -35,7 +35,8 @@ def _experiments(state: State) -> Any:
 
     def show(*_: Any) -> None:
         figure = figures[chosen.value]
-        panel.options, remark.object = list(figure.panels), f'<span class="muted">{escape(figure.remark)}</span>'
+        panel.param.update(options=list(figure.panels), value=next(iter(figure.panels)))
+        remark.object = f'<span class="muted">{escape(figure.remark)}</span>'
 
     def load() -> None:
         figure = figures[chosen.value]
@@ -47,7 +48,7 @@ def _experiments(state: State) -> Any:
     controls = (
         chosen,
         panel,
-        button("Set up", "Put this experiment on the Race page", load, color="primary", align="end"),
+        button("Set up", "Put this experiment on the Race page", load, color="primary", margin=(23, 4, 3, 4)),
     )
     return card(
         text("<h2>The papers' experiments</h2>"),

@@ -23,7 +23,7 @@ def page(state: State) -> Any:
         value=_LINEUP,
         width=260,
     )
-    problem = text(maths=True, align="center", margin=(4, 20), styles={"font-size": "1.15em"})
+    problem = text(maths=True, align="center", sizing_mode=None, margin=(4, 20), styles={"font-size": "1.15em"})
     cards = pn.FlexBox(sizing_mode="stretch_width", align_items="stretch", margin=0)
     shown: list[str] = []
 
@@ -41,5 +41,5 @@ def page(state: State) -> Any:
     choice.param.watch(show, "value")
     state.settings.param.watch(show, "methods")
     state.param.watch(show, "preview")
-    header = pn.Row(choice, problem, sizing_mode="stretch_width", margin=(0, 0, 4, 0), styles={"flex": "none"})
+    header = pn.FlexBox(choice, problem, sizing_mode="stretch_width", margin=(0, 0, 4, 0), styles={"flex": "none"})
     return pn.Column(header, cards, sizing_mode="stretch_both", margin=0, styles={"overflow-y": "auto"})

@@ -68,7 +68,7 @@ class TunePlot(Plot):
         for i, (source, each) in enumerate(zip(self._sources, trials, strict=True)):
             # A diverged run has no work to show, so each method's crosses get a lane above the rest.
             source.data = {
-                "x": [t.exponent for t in each],
+                "x": [t.exponent + (t.status == "budget") * 0.12 * (i - (len(trials) - 1) / 2) for t in each],
                 "y": [t.work if t.status in ("converged", "budget") else high * lane**i for t in each],
                 "line": [t.work if t.status == "converged" else float("nan") for t in each],
                 "marker": [_MARKERS.get(t.status, "x") for t in each],

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from explorer.model import recipe
 from explorer.model.outcome import Curve, Outcome
@@ -27,7 +28,7 @@ def settings_text(outcome: Outcome) -> str:
     values = outcome.settings
     names = dict.fromkeys([*recipe.relevant(values)[1:], "tol", "max_passes", "seed", "seeds", "start"])
     shown = {name: number_text(v) if type(v := values[name]) is float else str(v)[:60] for name in names}
-    return ", ".join(f"{name} = {value}" for name, value in shown.items())
+    return ", ".join(f"{name}={value}" for name, value in shown.items())
 
 
 def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: bool) -> None:
@@ -43,7 +44,7 @@ def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: boo
     axes[0].plot(x, column(metric), label=curve.label + " (pinned)" * bool(curve.pinned_from), **style)
     axes[0].fill_between(x, column(f"{metric}_min"), column(f"{metric}_max"), **band)
     if bounds and metric == "gap" and curve.guarantee and not curve.pinned_from:
-        label = textwrap.fill(f"{curve.label}: {curve.guarantee}", 60)
+        label = textwrap.fill(f"{curve.label}: {curve.guarantee}", 50)
         axes[0].plot(x, column("bound"), "--" if curve.guaranteed else ":", label=label, linewidth=1, **style)
     axes[1].plot(x, column("step"), **style)
     axes[1].fill_between(x, column("step_low"), column("step_high"), **band)
@@ -55,8 +56,6 @@ def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: boo
 
 def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], kind: str) -> bytes:
     """`kind` is "svg" or "png". `display` holds the settings axis, log_axis and bounds."""
-    from matplotlib.figure import Figure
-
     constants, metric, out = levels(outcome.problem), outcome.metric, io.BytesIO()
     titles = [
         METRIC_LABELS[metric],

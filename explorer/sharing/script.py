@@ -26,7 +26,7 @@ def _data(values: Mapping[str, Any], own: solvers.Dataset | None) -> list[str]:
         source = _call("load_dataset", repr(DATA_FILE), task="regression")
     else:
         comment = ["# Put the file that you uploaded in the working folder."]
-        source = _call("load_dataset", repr("./" + own.name.replace("\\", "/").split("/")[-1]), **own.read_options)
+        source = _call("load_dataset", repr("./" + own.name.split("/")[-1]), **own.read_options)
     scaling = {"none": "", "rows": ".normalize_rows()", "columns": ".standardize()"}[values["scaling"]]
     return [*comment, f"data = {source}{scaling}"]
 

@@ -53,15 +53,22 @@ class Plot(View):
 
     def draw(self) -> None:
         key = (self.key(), self.state.dark, self.state.presenting)
-        if key != self._key:
-            self._key, self.figure = key, self.build()
-            style_figure(self.figure, self.state.dark, self.state.presenting)
-            self.update()
-            self.layout.object = self.figure
-        else:
-            self.update()
-        if self.layout._comms:  # in a notebook, changes to Bokeh's own models have to be sent by hand
-            pn.io.push_notebook(self.layout)
+        with pn.io.hold():  # Panel calls a button's action without the lock that Bokeh's own sending needs
+            if key != self._key:
+                self._key, self.figure = key, self.build()
+                style_figure(self.figure, self.state.dark, self.state.presenting)
+                one_way(self.figure)
+                self.update()
+                self.layout.object = self.figure
+            else:
+                self.update()
+        pn.io.push_notebook(self.layout)  # in a notebook, changes to Bokeh's own models have to be sent by hand
+
+
+def one_way(model: Any) -> None:
+    """Stop the browser from reporting changes to a model and its parts: ranges that move, colours that it rewrites."""
+    for part in model.references():
+        part.syncable = False
 
 
 def blank_figure(title: str, x_label: str, y_label: str, **options: Any) -> Any:

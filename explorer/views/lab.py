@@ -51,7 +51,9 @@ def growth(rows: Sequence[Row]) -> hv.Overlay:
 
 
 def block_counts(rows: Sequence[Row]) -> hv.Overlay:
-    return _lines(rows, "blocks", "number of blocks m", "multiple of M", "L/M against the number of blocks")
+    plot = _lines(rows, "blocks", "number of blocks m", "multiple of M", "L/M against the number of blocks")
+    ticks = [(tick, f"{tick:g}") for tick in (first * 10**power for power in range(7) for first in (1, 2, 5))]
+    return plot.opts(xticks=ticks, yticks=ticks)
 
 
 def block_orders(rows: Sequence[Row]) -> hv.Overlay:
@@ -59,7 +61,7 @@ def block_orders(rows: Sequence[Row]) -> hv.Overlay:
     low, high = min([own, *others]), max([own, *others])
     pad = max(0.05 * (high - low), 1e-3)
     counts = np.histogram(others, 30, (low - pad, high + pad))
-    bars = hv.Histogram(counts, "L/M", "orders").opts(color=PALETTE[0], line_color=None)
+    bars = hv.Histogram(counts, kdims=["L/M"], vdims=["orders"]).opts(color=PALETTE[0], line_color=None)
     mark = hv.Curve([(own, 0), (own, 1.2 * counts[0].max(initial=1))], label="this order").opts(
         color=PALETTE[1], line_width=2.5
     )

@@ -10,7 +10,7 @@ from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, Legend, Legen
 
 from explorer.model.outcome import Curve
 from explorer.theme import theme
-from explorer.views.base import Plot, blank_figure
+from explorer.views.base import Plot, blank_figure, one_way
 from solvers.arrays import Floats
 
 AXIS_LABELS = {"passes": "data passes", "time": "solver CPU time (s)", "iteration": "iterations"}
@@ -41,10 +41,12 @@ class _Lane:
 
     def __init__(self, figure: Any, marks: Sequence[Mark], scale: float, still: ColumnDataSource) -> None:
         self.names = list(dict.fromkeys(name for mark in marks for name in mark.columns))
-        self.source = ColumnDataSource({name: np.empty(0) for name in ("x", *self.names)}, syncable=False)
+        self.source = ColumnDataSource({name: np.empty(0) for name in ("x", *self.names)})
         self.renderers = {mark: mark.draw(figure, self.source, scale, visible=False) for mark in marks}
         self.main = self.renderers[marks[0]]
         self.swatch = marks[0].draw(figure, still, scale)
+        for renderer in (*self.renderers.values(), self.swatch):
+            one_way(renderer)
         self.curve: Curve | None = None
         self.revision, self.rows = -1, 0
 

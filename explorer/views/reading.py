@@ -11,7 +11,7 @@ CSS = """
 .cells { overflow-x: auto; margin-top: 10px; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
 th, td { padding: 3px 10px; text-align: right; border-bottom: 1px solid var(--de-grid); }
-th { max-width: 11em; overflow: hidden; text-overflow: ellipsis; }
+th { max-width: 15em; overflow: hidden; text-overflow: ellipsis; }
 :is(th, td):first-child { color: var(--de-accent); }
 h2, li { overflow-wrap: anywhere; }
 ul { margin: 6px 0; padding-left: 20px; }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Label, Legend, LegendItem, Range1d, Span
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Label, Legend, LegendItem, Node, Range1d, Span
 
 import solvers
 from explorer.model.outcome import Curve
@@ -98,7 +98,7 @@ class SolutionPlot(Plot):
         figure.add_tools(
             HoverTool(renderers=[item.renderers[0] for item in items], tooltips="@name: @y ($name)", visible=False)
         )
-        figure.add_layout(Legend(items=items, orientation="horizontal", location="top_left", ncols=4), "above")
+        figure.add_layout(Legend(items=items, orientation="horizontal", location="top_left", ncols=5), "above")
         if not first:
             self._name_features(figure, common["name"], np.searchsorted(shown, largest[:MAX_NAMED]))
         return figure
@@ -126,7 +126,7 @@ class SolutionPlot(Plot):
                 text_align=["right" if flip else "left" for flip in left],
                 text_baseline="middle",
                 text_color=theme(self.state.dark).text,
-                text_font=FONT,
+                text_font={"value": FONT},
                 text_font_size="12px",
             )
 
@@ -185,7 +185,7 @@ class DetailPlot(LivePlot):
 
     def decorate(self, figure: Any) -> None:
         self._level = Span(location=1, line_color=theme(self.state.dark).muted, line_dash="dashed")
-        self._name = Label(x=60, x_units="screen", y=1, y_offset=3, text="")
+        self._name = Label(x=Node(target="frame", symbol="right", offset=-4), y=1, text="", text_align="right")
         figure.center += [self._level, self._name]
 
     def update(self) -> None:
@@ -194,4 +194,6 @@ class DetailPlot(LivePlot):
         self._level.visible = self._name.visible = target is not None
         if target is not None:
             self._level.location = self._name.y = count = int(np.count_nonzero(target))
+            low = count < problem_of(self.state).d / 2
+            self._name.update(y_offset=5 if low else -7, text_baseline="bottom" if low else "top")
             self._name.text = f"the optimum has {count:,}"

@@ -1,5 +1,6 @@
 """The library's front door: run a method to the end."""
 
+import functools
 import math
 import warnings
 from collections.abc import Callable, Mapping
@@ -15,6 +16,12 @@ from solvers.running.result import Result
 from solvers.running.run import Run, Stopping
 
 DEFAULT_PASSES = 20_000
+
+
+@functools.cache
+def _warn_once_about_the_cache() -> None:
+    if notice := cache_notice():
+        warnings.warn(notice, stacklevel=3)
 
 
 def solve(
@@ -42,8 +49,7 @@ def solve(
         max_passes = DEFAULT_PASSES
     budgets = (math.inf if budget is None else budget for budget in (max_passes, max_iter, max_time))
     run = Run(problem, method, options, Stopping(tol, *budgets), seed=seed, x0=x0, record_every=record_every)
-    if notice := cache_notice():
-        warnings.warn(notice, stacklevel=1)  # level 1, so that it shows once and not once for each caller
+    _warn_once_about_the_cache()
     if tol > 0:
         optimum(problem)
     try:

@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from support.browser import QUIET_FLAGS, Server, Tab, find_chromium
@@ -38,7 +39,14 @@ def open_tab(browser, server):
     for tab in tabs:
         tab.close()
     assert [problem for tab in tabs for problem in tab.problems] == []
-    assert "Traceback" not in server.log[logged:], server.log[logged:]
+    # Panel logs a traceback if a frame is on its way when a tab closes.
+    entries = re.split(r"\n(?=\d{4}-\d\d-\d\d )", server.log[logged:])
+    faults = [
+        entry
+        for entry in entries
+        if re.search("Traceback|Warning|Error", entry) and "WebSocketClosedError" not in entry
+    ]
+    assert not faults, faults[0]
 
 
 @pytest.fixture

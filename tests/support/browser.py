@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 ROOT = Path(__file__).parents[2]
+PATIENCE = 25
 QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -21,15 +22,15 @@ QUIET_FLAGS = [
     "--disable-sync",
 ]
 
-PLOTS = """() => {
-  const plots = {}
-  for (const model of Bokeh.documents[0].all_models) {
-    if (model.type !== "Figure") continue
-    const named = model.renderers.filter((r) => r.name && r.data_source)
-    plots[model.title?.text] = Object.fromEntries(named.map((r) => [r.name, r.data_source.get_length() ?? 0]))
-  }
-  return plots
-}"""
+FIGURES = '[...Bokeh.index.all_views()].map((view) => view.model).filter((model) => model.type === "Figure")'
+PLOTS = f"""() => Object.fromEntries({FIGURES}.map((figure) => [
+  figure.title?.text,
+  Object.fromEntries(figure.renderers.filter((r) => r.name).map((r) => [r.name, r.data_source.get_length() ?? 0])),
+]))"""
+COLUMN = f"""([title, name, column]) => {{
+  const figure = {FIGURES}.findLast((figure) => figure.title?.text.startsWith(title))
+  return [...(figure?.renderers.find((r) => r.name === name)?.data_source.data[column] ?? [])]
+}}"""
 
 
 def find_chromium():
@@ -88,7 +89,7 @@ class Tab:
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = page = self.context.new_page()
         self.problems = []
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(1000 * PATIENCE)
         page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.context.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._refuse)
@@ -125,7 +126,7 @@ class Tab:
     def statuses(self):
         return self.page.locator(".results:visible td.status").all_inner_texts()
 
-    def until(self, condition, seconds=180):
+    def until(self, condition, seconds=PATIENCE):
         deadline = time.monotonic() + seconds
         while not (result := condition()):
             assert time.monotonic() < deadline, self.page.locator(".status-line:visible div").all_inner_texts()
@@ -136,6 +137,24 @@ class Tab:
         """Wait for the race to end, and return each racer's status."""
         self.until(lambda: (now := self.statuses()) and not {"waiting", "running", "paused"} & set(now))
         return self.statuses()
+
+    def status(self):
+        return " ".join(self.page.locator(".status-line:visible div[role=status]").all_inner_texts())
+
+    def column(self, title, name, column):
+        """What the browser holds for one named glyph."""
+        return self.page.evaluate(COLUMN, [title, name, column])
+
+    def upload(self, name, content):
+        chooser = self.page.locator("label:visible > input[type=file]")
+        chooser.set_input_files(
+            content if isinstance(content, Path) else {"name": name, "mimeType": "", "buffer": content}
+        )
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.press(label)
+        return Path(started.value.path()).read_bytes()
 
     def close(self):
         self.context.close()

@@ -1,0 +1,24 @@
+"""The wheel, served from an unrelated folder with an empty compile cache."""
+
+import subprocess
+import sys
+import zipfile
+
+from support.browser import ROOT, Server, Tab
+
+
+def test_the_wheel_serves_from_anywhere_and_says_that_it_is_compiling(browser, tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    environment = {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = ["-m", "explorer", "--no-browser", "--port={port}"]
+    with Server(command, "/?lesson=acceleration", tmp_path, environment) as server:
+        tab = Tab(browser, server.url)
+        tab.press("Run")
+        tab.see("Compiling the solvers")
+        tab.press("Dark")
+        tab.see("Light")
+        assert tab.finish() == ["budget", "budget"]
+        tab.close()
+        assert not tab.problems and "Traceback" not in server.log

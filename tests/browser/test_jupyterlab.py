@@ -1,0 +1,73 @@
+"""Inline widgets in a real JupyterLab."""
+
+import json
+
+import pytest
+from support.browser import Server, Tab
+
+nbformat = pytest.importorskip("nbformat")
+pytest.importorskip("jupyterlab")
+
+CELLS = [
+    "import explorer\nmade = []",
+    'made.append(explorer.Explorer(methods=["fista"], tol=0, max_passes=10**7, pace="slow"))\nmade[-1].view("gap", height=330)',
+    'print("phases:", [each._state.phase for each in made], "timers:", sum(each._state.frames.active for each in made))',
+    'print("handed back:", made[-1].results["FISTA"].status)',
+    'explorer.Explorer(methods=["ista"], max_passes=200)',
+]
+POINTS = """() => Math.max(0, ...[...Bokeh.index.all_views()].filter((v) => v.model.name === NAME && v.model.data_source)
+  .map((v) => v.model.data_source.get_length() ?? 0))"""
+
+
+def test_a_plot_streams_inline_and_the_kernel_stays_free(browser, tmp_path):
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, CELLS)], metadata=kernel), tmp_path / "n.ipynb"
+    )
+    (settings := tmp_path / "settings" / "@jupyterlab" / "apputils-extension").mkdir(parents=True)
+    (settings / "notification.jupyterlab-settings").write_text(
+        json.dumps({"fetchNews": "false", "checkForUpdates": False})
+    )
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR")
+    environment = {
+        **dict.fromkeys(folders, str(tmp_path / "home")),
+        "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"),
+    }
+    command = "-m jupyterlab --no-browser --allow-root --ip=127.0.0.1 --port={port} --IdentityProvider.token=test"
+    command += " --LabApp.extension_manager=readonly"
+    with Server(command.split(), "/lab/tree/n.ipynb?token=test", tmp_path, environment) as server:
+        tab = Tab(browser, server.url, height=1800, ready="text=| Idle")
+
+        def execute(index):
+            tab.page.locator(".jp-Cell .cm-content").nth(index).click()
+            tab.page.keyboard.press("Control+Enter")
+
+        def points(name="FISTA"):
+            return tab.page.evaluate(POINTS.replace("NAME", repr(name)))
+
+        execute(0)
+        for run in range(3):
+            execute(1)
+            tab.see(f"[{2 + run + 2 * min(run, 1)}]:")
+            tab.see("sonar (208 × 60)")
+            tab.press("Run")
+            seen = tab.until(lambda: points() > 5 and points())
+            tab.until(lambda seen=seen: points() > seen)
+            if run == 0:
+                execute(2)
+                tab.see("phases: ['running'] timers: 1")
+            tab.press("Stop")
+            tab.page.locator(".do-stop button:disabled").wait_for()
+            if run == 0:
+                execute(3)
+                tab.see("handed back: stopped")
+        execute(2)
+        tab.see("phases: ['finished', 'finished', 'finished'] timers: 0")
+
+        execute(4)
+        tab.page.locator(".jp-Cell").nth(4).locator(".do-run button").click()
+        tab.until(lambda: points("ISTA") > 100)
+        tab.press("Methods")
+        tab.page.locator(".method-card .rule svg").first.wait_for()
+        assert tab.problems == [] and tab.page.get_by_text("Traceback").count() == 0
+        tab.close()

@@ -1,0 +1,46 @@
+"""The structured and nonconvex problems in the page."""
+
+import numpy as np
+
+
+def test_fused_lasso(open_tab):
+    tab = open_tab("?pace=full&tol=1e-5&l1=0.01&page=Solution")
+    tab.choose("Regulariser", "Fused lasso")
+    tab.choose("Graph", "My edges")
+    tab.type("Edges", "0-1, 3-60")
+    tab.see("names column 60, but the columns go from 0 to 59")
+    tab.choose("Graph", "Chain")
+    tab.press("Run")
+    assert tab.finish() == ["converged"] * 3
+    assert tab.points("Constraint residual")["DAVIS-ADMM"] > 10
+    assert np.ptp(tab.column("Feature graph, coloured by DAVIS-ADMM", "features", "value")) > 0.1
+
+
+def test_phase_retrieval(open_tab):
+    tab = open_tab("?pace=full")
+    tab.choose("Loss", "Phase retrieval")
+    tab.choose("Start", "Zero")
+    tab.press("Run")
+    tab.see("The start is stationary")
+    tab.choose("Start", "Default")
+    tab.press("Run")
+    assert tab.finish()[0] == "converged"
+    assert tab.points("Stationarity (no optimum is certified)")["AEPG"] > 10
+    assert "AEPG" in tab.points("Curvature (no global L or M exists)")
+    assert tab.column("Step sizes", "AEPG", "step_high")[-1] > tab.column("Step sizes", "AEPG", "step_low")[-1]
+    tab.press("Solution")
+    signal, estimate = (
+        tab.until(lambda name=name: tab.column("Coefficients against the true", name, "y")) for name in ("true", "AEPG")
+    )
+    assert np.linalg.norm(np.subtract(signal, estimate)) < 0.05 * np.linalg.norm(signal)
+
+
+def test_eigenvalues(open_tab):
+    tab = open_tab("?pace=full&page=Solution")
+    tab.choose("Loss", "Eigenvalue problem")
+    tab.type("Rank", "61")
+    tab.see("at most the number of features, 60")
+    tab.type("Rank", "5")
+    tab.press("Run")
+    assert tab.finish()[:3] == ["converged"] * 3
+    np.testing.assert_allclose(tab.column("Ritz", "AEPG", "y"), tab.column("Ritz", "true", "y"), atol=1e-7)
