@@ -114,7 +114,8 @@ class LineupControls(pn.viewable.Viewer):
         self.state = state
         self._rows: list[RacerRow] = []
         self._list = pn.Column(sizing_mode="stretch_width", margin=0)
-        self._add = widget(pn.widgets.Select, options={_ADD: _ADD}, value=_ADD, css_classes=["add-method"])
+        self._add = widget(pn.widgets.Select, options=[_ADD], value=_ADD, css_classes=["add-method"])
+        self._offered: dict[str, str] = {}
         self._add.param.watch(self._added, "value")
         self._show()
         state.settings.param.watch(self._show, "methods")
@@ -125,13 +126,13 @@ class LineupControls(pn.viewable.Viewer):
         self.state.settings.assign({"methods": [*methods[:index], *([entry] if entry else []), *methods[index + 1 :]]})
 
     def _added(self, event: Any) -> None:
-        if event.new not in solvers.METHODS:
+        if event.new not in self._offered:
             return
         self._add.value = _ADD
         if len(self.state.settings.methods) >= MAX_RACERS:
             self.state.fail(f"At most {MAX_RACERS} methods can race at once. Remove one, or pin these and race others.")
         else:
-            self.replace(MAX_RACERS, racer(event.new))
+            self.replace(MAX_RACERS, racer(self._offered[event.new]))
 
     def _show(self, *_: Any) -> None:
         lineup, rows = entrants(self.state.settings.methods), []
@@ -145,14 +146,17 @@ class LineupControls(pn.viewable.Viewer):
         self._offer()
 
     def _offer(self) -> None:
-        """One flat list with the families as headings, since Panel cannot grey out an option inside a group."""
-        options, disabled = {_ADD: _ADD}, []
+        """One flat list of labels, since Panel can grey out neither an option in a group nor one with a value."""
+        labels, self._offered = [], {}
         for family, kinds in families().items():
-            options[f"— {family} —"] = heading = f"the {family} family"
-            refusals = {kind: self.state.refusal(Entrant(kind.name, {}, "", "")) for kind in kinds}
-            options |= {refusal or kind.label: kind.name for kind, refusal in refusals.items()}
-            disabled += [heading, *(kind.name for kind, refusal in refusals.items() if refusal)]
-        self._add.param.update(options=options, disabled_options=disabled)
+            labels.append(f"— {family} —")
+            for kind in kinds:
+                refusal = self.state.refusal(Entrant(kind.name, {}, "", ""))
+                label = refusal or kind.label
+                labels.append(f"{label} ({kind.name})" if label in labels else label)
+                self._offered |= {} if refusal else {labels[-1]: kind.name}
+        disabled = [label for label in labels if label not in self._offered]
+        self._add.param.update(options=[_ADD, *labels], disabled_options=disabled)
 
     def __panel__(self) -> Any:
         return pn.Column(self._list, self._add, sizing_mode="stretch_width", margin=0)

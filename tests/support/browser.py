@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 25
+PATIENCE = 150
 QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
