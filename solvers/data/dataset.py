@@ -95,11 +95,11 @@ class Dataset:
             scale = _reciprocal(np.sqrt(squared_norms(self.X, axis=1)))
             return self._with(sp.diags_array(scale) @ self.X, "Rows are scaled to length 1.")
 
-        return self.memo.get("rows", build)
+        return self.memo.get("unit rows", build)
 
     def standardize(self) -> "Dataset":
         """A copy in which every column has mean 0 and variance 1. Constant columns are kept as they are."""
-        return self.memo.get("columns", self._standardized)
+        return self.memo.get("standardised", self._standardized)
 
     def _standardized(self) -> "Dataset":
         n = self.n_samples
@@ -143,7 +143,8 @@ def _matrix(X: Any) -> Matrix:
         parts = (_real("X", rows.data), rows.indices.copy(), rows.indptr.copy())
         matrix = sp.csr_matrix(parts, shape=rows.shape)
         matrix.sum_duplicates()
-        matrix.eliminate_zeros()
+        if not matrix.data.all():
+            matrix.eliminate_zeros()
     values = matrix.data if sp.issparse(matrix) else matrix
     if not np.isfinite(values).all():
         entries = sp.coo_array(matrix)

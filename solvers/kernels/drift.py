@@ -4,6 +4,7 @@ A sample changes only its own row's coordinates, but mu and the prox move them a
 done lazily: a coordinate waits until a sample next needs it, and then takes all its missed steps at once.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -58,10 +59,12 @@ def _leap(g: Penalty, D: Drift, z: float, pull: float, step: float, k: int) -> t
         if low < z + change * D.first[k] < high and low < new < high:
             j = k
         elif low < new < high:
-            beyond = k
-            while beyond - j > 1:  # find the last step before z meets zero or a bound
-                middle = (j + beyond) >> 1
-                j, beyond = (middle, beyond) if low < z + change * D.first[middle] < high else (j, middle)
+            # The last step before z meets zero or a bound: by inverting the geometric sum, then checking the table.
+            reach, rate = ((high if change > 0.0 else low) - z) / change, step * g.l2
+            guess = -math.log1p(-reach * rate / (1.0 + rate)) / math.log1p(rate) if rate > 1e-200 else reach
+            j = max(1, int(guess)) if guess < k else max(1, k - 1)
+            while j > 1 and not low < z + change * D.first[j] < high:
+                j -= 1
         total += j * z + change * D.second[j]
         z, k = new if j == 1 else z + change * D.first[j], k - j
     return z, total

@@ -157,8 +157,41 @@ def seek(X: Lines, i: int, position: int) -> int:
     return int(lo + before)
 
 
+@inline
+def _four_starts(X: Lines, i: Index) -> tuple[Index, Index, Index, Index]:
+    return np.uint64(X.ptr[i]), np.uint64(X.ptr[i + 1]), np.uint64(X.ptr[i + 2]), np.uint64(X.ptr[i + 3])
+
+
+@reduction
+def _four_dots(X: Lines, i: Index, alpha: float, x: Floats, out: Floats) -> None:
+    """Dense lines go four at a time, which shares the reads of x and the overhead of a short loop."""
+    val, (a, b, c, d) = X.val, _four_starts(X, i)
+    p = q = r = s = 0.0
+    for k in range(b - a):
+        p, q, r, s = p + val[a + k] * x[k], q + val[b + k] * x[k], r + val[c + k] * x[k], s + val[d + k] * x[k]
+    out[i], out[i + 1], out[i + 2], out[i + 3] = alpha * p, alpha * q, alpha * r, alpha * s
+
+
 @primitive
 def multiply(X: Lines, first: Index, last: Index, alpha: float, x: Floats, out: Floats) -> None:
     """out[i] = alpha (line i).x for the lines first, ..., last - 1."""
-    for i in range(first, last):
+    quads = (last - first) // 4 if X.dense else 0
+    for quad in range(quads):
+        _four_dots(X, first + 4 * quad, alpha, x, out)
+    for i in range(first + 4 * quads, last):
         out[i] = alpha * dot(X, i, x)
+
+
+@primitive
+def sum_of_lines(X: Lines, alpha: float, weights: Floats, out: Floats) -> None:
+    """out = alpha times the sum of weights[i] times line i."""
+    fill(0.0, out)
+    whole = weights.size // 4 * 4 if X.dense else 0
+    for i in range(0, whole, 4):
+        val, (a, b, c, d) = X.val, _four_starts(X, i)
+        p, q, r, s = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
+        for k in range(b - a):
+            out[k] += (p * val[a + k] + q * val[b + k]) + (r * val[c + k] + s * val[d + k])
+    for i in range(whole, weights.size):
+        add(X, i, weights[i], out)
+    scale(alpha, out)

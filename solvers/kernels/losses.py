@@ -23,7 +23,7 @@ class Loss(NamedTuple):
 
 
 @inline
-def _logistic_derivative(u: float, y: float) -> float:
+def logistic_derivative(u: float, y: float) -> float:
     return -y / (1.0 + exp(y * u))
 
 
@@ -42,7 +42,7 @@ def _hinge(u: float, y: float) -> float:
 def derivative(loss: Loss, u: float, y: float) -> float:
     """The derivative of one sample's loss. Its gradient is this times its row."""
     if loss.code == LOGISTIC:
-        return _logistic_derivative(u, y)
+        return logistic_derivative(u, y)
     if loss.code == SQUARED_HINGE:
         return -2.0 * y * _hinge(u, y)
     if loss.code == PHASE_RETRIEVAL:
@@ -55,7 +55,7 @@ def derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
     """`derivative` for every margin in u, with the code tested outside the loops so that they vectorise."""
     if loss.code == LOGISTIC:
         for i in range(u.size):
-            out[i] = _logistic_derivative(u[i], y[i])
+            out[i] = logistic_derivative(u[i], y[i])
     elif loss.code == SQUARED_HINGE:
         for i in range(u.size):
             out[i] = -2.0 * y[i] * _hinge(u[i], y[i])
@@ -65,6 +65,21 @@ def derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
     else:
         for i in range(u.size):
             out[i] = _clip(u[i] - y[i], loss.delta)
+
+
+@primitive
+def second_derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
+    """Of a convex loss."""
+    if loss.code == LOGISTIC:
+        for i in range(u.size):
+            e = exp(-abs(u[i]))
+            out[i] = e / (1.0 + e) ** 2
+    elif loss.code == SQUARED_HINGE:
+        for i in range(u.size):
+            out[i] = 2.0 * (y[i] * u[i] < 1.0)
+    else:
+        for i in range(u.size):
+            out[i] = abs(u[i] - y[i]) <= loss.delta
 
 
 @reduction

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats, Ints, Matrix
 from solvers.kernels.jit import primitive
-from solvers.kernels.linear import Lines, lines, multiply
+from solvers.kernels.linear import Lines, lines, multiply, sum_of_lines
 from solvers.kernels.losses import CODES, Loss, derivatives
 from solvers.problems.nonconvex import NonconvexPenalty
 from solvers.problems.penalties import ConvexPenalty
@@ -19,6 +19,7 @@ from solvers.problems.problem import Problem
 
 CONVEX, CAPPED_MIN, CAPPED_MAX, MCP, LOG_SUM, L0 = range(6)
 _SHAPES = {"CappedL1 min": CAPPED_MIN, "CappedL1 max": CAPPED_MAX, "MCP": MCP, "LogSum": LOG_SUM, "L0": L0}
+_NO_COLUMNS = lines(np.empty((0, 0)))
 
 
 class Penalty(NamedTuple):
@@ -43,6 +44,7 @@ class Model(NamedTuple):
     m: int
     rows: Lines
     columns: Lines
+    """Empty for a method that reads only rows."""
     y: Floats
     blocks: Ints
     """Block j is the coordinates blocks[j], ..., blocks[j + 1] - 1."""
@@ -61,19 +63,21 @@ def _penalty(problem: Problem) -> Penalty:
     return Penalty(g.l1, g.l2, g.lower, g.upper, g.grouped, count, CONVEX, 0.0)
 
 
-def model(problem: Problem) -> Model:
-    def both_ways() -> tuple[Lines, Lines]:
-        X = problem.ordered
-        return lines(X), lines(X.T.tocsr() if sp.issparse(X) else X.T)
+def _columns(X: Matrix) -> Lines:
+    return lines(X.T.tocsr() if sp.issparse(X) else X.T)
+
+
+def model(problem: Problem, columns: bool = True) -> Model:
+    """Without `columns`, the transposed copy of the data is not made."""
 
     def build() -> Model:
-        rows, columns = problem.shared("lines", problem.partition.order.tobytes(), both_ways, keep=2)
+        X, order = problem.ordered, problem.partition.order.tobytes()
         return Model(
             n=problem.n,
             d=problem.d,
             m=problem.m,
-            rows=rows,
-            columns=columns,
+            rows=problem.shared("lines by row", order, lambda: lines(X), keep=2),
+            columns=problem.shared("lines by column", order, lambda: _columns(X), keep=2) if columns else _NO_COLUMNS,
             y=problem.y.copy(),
             blocks=problem.partition.ptr.astype(np.int64),
             loss=Loss(CODES[problem.loss.name], getattr(problem.loss, "delta", math.inf)),
@@ -81,7 +85,7 @@ def model(problem: Problem) -> Model:
             gamma=problem.gamma,
         )
 
-    return problem.memo.get("model", build)
+    return problem.memo.get(("model", columns), build)
 
 
 @primitive
@@ -94,4 +98,7 @@ def margins(P: Model, x: Floats, u: Floats) -> None:
 def gradient_from(P: Model, u: Floats, r: Floats, out: Floats) -> None:
     """The gradient of f at the point whose margins are u. Leaves each sample's derivative in r."""
     derivatives(P.loss, u, P.y, r)
-    multiply(P.columns, np.int64(0), P.d, 1.0 / P.n, r, out)
+    if P.columns.val.size:
+        multiply(P.columns, np.int64(0), P.d, 1.0 / P.n, r, out)
+    else:
+        sum_of_lines(P.rows, 1.0 / P.n, r, out)

@@ -9,7 +9,7 @@ from solvers.arrays import Floats, Index, Ints
 from solvers.kernels.elementary import exp
 from solvers.kernels.jit import inline, primitive, reduction
 from solvers.kernels.linear import add, copy, inner, multiply
-from solvers.kernels.losses import LOGISTIC, derivatives
+from solvers.kernels.losses import LOGISTIC, derivatives, logistic_derivative, mean_loss
 from solvers.kernels.model import Model, margins
 from solvers.kernels.prox import prox_block
 
@@ -136,6 +136,14 @@ def _gather(T: Tracker, y: Floats, idx: Ints) -> None:
         T.u_part[k], T.y_part[k] = T.u[idx[k]], y[idx[k]]
 
 
+@reduction
+def _logistic_sum(u: Floats, y: Floats, idx: Ints, val: Floats) -> float:
+    total = 0.0
+    for k in range(idx.size):
+        total += val[k] * logistic_derivative(u[idx[k]], y[idx[k]])
+    return total
+
+
 @primitive
 def block_gradient(P: Model, T: Tracker, j: int, out: Floats) -> None:
     """Block j of the gradient of f at the tracked point, written into block j of `out`."""
@@ -147,6 +155,8 @@ def block_gradient(P: Model, T: Tracker, j: int, out: Floats) -> None:
         idx = X.idx[X.ptr[i] : X.ptr[i + 1]]
         if T.room[0] > 0.0:
             out[i] = X.flat * _sum_of_derivatives(T.e, idx) / P.n
+        elif P.loss.code == LOGISTIC:
+            out[i] = _logistic_sum(T.u, P.y, idx, X.val[X.ptr[i] : X.ptr[i + 1]]) / P.n
         else:
             _gather(T, P.y, idx)
             derivatives(P.loss, T.u_part[: idx.size], T.y_part, T.r)
@@ -157,6 +167,33 @@ def block_gradient(P: Model, T: Tracker, j: int, out: Floats) -> None:
 def full_gradient(P: Model, T: Tracker, out: Floats) -> None:
     """The gradient of f at the tracked point. Leaves each sample's derivative in T.r."""
     _gradient_range(P, T, np.int64(0), P.d, out)
+
+
+@reduction
+def _product_of_odds(e: Floats) -> float:
+    product = 1.0
+    for k in range(e.size):
+        product *= 1.0 + 1.0 / abs(e[k])
+    return product
+
+
+@primitive
+def tracked_loss(P: Model, T: Tracker) -> float:
+    """f at the tracked point. While `e` is in use that takes one logarithm for many samples, and is good to 2e-16."""
+    if T.room[0] <= 0.0:
+        return mean_loss(P.loss, T.u, P.y)
+    total = lost = 0.0
+    for start in range(0, P.n, 128):
+        part = T.e[start : start + 128]
+        term = math.log(_product_of_odds(part))
+        if term == math.inf:
+            term = 0.0
+            for e in part:
+                term += math.log1p(1.0 / abs(e))
+        term -= lost
+        lost = ((total + term) - total) - term
+        total += term
+    return total / P.n
 
 
 @inline

@@ -170,10 +170,11 @@ class CompiledMethod(Method):
     """A method whose kernels take the problem as `self.P` and draw from `self.R`. `self.x` is in block order."""
 
     problem: Problem
+    reads_columns: ClassVar[bool] = True
 
     def __init__(self, problem: Any, x0: Floats, rng: np.random.Generator, options: Mapping[str, Any]) -> None:
         super().__init__(problem, x0[problem.partition.order], rng, options)
-        self.P, self.R = model(problem), stream(rng)
+        self.P, self.R = model(problem, self.reads_columns), stream(rng)
 
     def vectors(self, count: int) -> Floats:
         """`count` separate copies of the start."""

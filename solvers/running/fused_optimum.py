@@ -13,7 +13,7 @@ from scipy.linalg import cho_solve
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from solvers.arrays import Floats, cross_product, squared_norms
-from solvers.methods.newton.subproblem import root
+from solvers.methods.newton.faces import root
 from solvers.problems.base import Optimum
 from solvers.problems.duality import fused_duality_gap
 from solvers.problems.fused import GraphFusedLasso

@@ -41,7 +41,7 @@ class LinearModelMeter(Meter):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._P = model(problem)
+        self._P = model(problem, columns=False)
         self._now, self._before = np.zeros((2, 2, problem.n))
         self._x_before = np.full(problem.d, np.nan)
 

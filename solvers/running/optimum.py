@@ -73,8 +73,8 @@ def _by_newton(problem: Problem) -> Optimum:
                 continue
         if newton.decrement > 1e-7 * scale and step < MAX_NEWTON_STEPS - 1:
             continue
-        value = problem.objective(x)
-        gap = duality_gap(problem, x) if has_dual else abs(newton.decrement)
+        value = problem.objective(x)  # a gap too, since F is never negative
+        gap = min(duality_gap(problem, x), value) if has_dual else abs(newton.decrement)
         stalled += newton.decrement < 1e-15 * scale and not gap < best.gap / 2
         if gap <= best.gap:
             best = Optimum(x, value, gap, "certified" if has_dual else "estimate")

@@ -10,12 +10,15 @@ pytest.importorskip("jupyterlab")
 
 CELLS = [
     "import explorer\nmade = []",
-    'made.append(explorer.Explorer(methods=["fista"], tol=0, max_passes=10**7, pace="slow"))\nmade[-1].view("gap", height=330)',
-    'print("phases:", [each._state.phase for each in made], "timers:", sum(each._state.frames.active for each in made))',
+    'made.append(explorer.Explorer(methods=["fista"], tol=0, max_passes=10**7, pace="slow"))\n'
+    'made[-1].view("gap", height=330)',
+    'print("phases:", [each._state.phase for each in made], '
+    '"timers:", sum(each._state.frames.active for each in made))',
     'print("handed back:", made[-1].results["FISTA"].status)',
     'explorer.Explorer(methods=["ista"], max_passes=200)',
 ]
-POINTS = """() => Math.max(0, ...[...Bokeh.index.all_views()].filter((v) => v.model.name === NAME && v.model.data_source)
+POINTS = """() => Math.max(0, ...[...Bokeh.index.all_views()]
+  .filter((v) => v.model.name === NAME && v.model.data_source)
   .map((v) => v.model.data_source.get_length() ?? 0))"""
 
 

@@ -121,7 +121,7 @@ def test_closed_pages_leave_no_work_timer_thread_or_memory():
     races = [state._race for state in states]
     for state in states:
         state.close()
-    until(state, lambda: all(race.finished for race in races) and chores() <= earlier)
+    until(state, lambda races=races: all(race.finished for race in races) and chores() <= earlier)
     assert not any(state.frames in Frames.ticking or state.frames.active for state in states)
     remains = [weakref.ref(race) for race in races]
     del state, states, races

@@ -45,6 +45,18 @@ def test_many_more_features_than_samples(penalty, density):
     np.testing.assert_allclose(P.prox(best.x - P.grad(best.x), 1.0), best.x, atol=1e-7)
 
 
+@pytest.mark.parametrize("penalty", [solvers.Lasso(1e-5), solvers.Ridge(1e-6), solvers.Box(-0.3, 0.3)])
+@pytest.mark.parametrize("loss", cases.LOSSES)
+@pytest.mark.parametrize("density", [0.3, 1.0])
+def test_many_more_samples_than_features_with_a_rare_and_a_repeated_column(penalty, loss, density):
+    data = solvers.synthetic(8000, 8, density=density)
+    X = sp.csr_matrix(data.X).toarray()
+    problem = cases.tiny(np.column_stack([X, X[:, 0], 1.0 * (np.arange(8000) % 3000 == 7)]), data.y, loss, penalty)
+    best, P = solvers.optimum(problem), Plain(problem)
+    assert best.kind == "certified" and best.gap <= 1e-11
+    np.testing.assert_allclose(P.prox(best.x - P.grad(best.x), 1.0), best.x, atol=1e-8)
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_finds_no_minimiser_exactly_when_a_linear_programme_finds_a_separating_direction(seed):
     rng = np.random.default_rng(seed)

@@ -9,9 +9,8 @@ from solvers.kernels.averaging import rescaling
 from solvers.kernels.backtracking import FAILED, PASSED, compare, rounding
 from solvers.kernels.jit import kernel, primitive
 from solvers.kernels.linear import copy, distance2, scale
-from solvers.kernels.losses import mean_loss, mean_slope
 from solvers.kernels.model import Model
-from solvers.kernels.tracking import Tracker, tracker
+from solvers.kernels.tracking import Tracker, tracked_loss, tracker
 from solvers.methods.base import Card, Guarantee
 from solvers.methods.cyclic.a_coder import PAPER, ACoder, ACoderBase, State, cycle, interpolate, weight
 from solvers.methods.options import AutoNumber, Multiplier, Number
@@ -19,14 +18,12 @@ from solvers.methods.registry import register
 
 
 class Saved(NamedTuple):
-    """What a rejected cycle must restore, and the margins u and derivatives r at x_k for the test."""
+    """What a rejected cycle must restore."""
 
     v: Floats
     y: Floats
     z: Floats
     c: Floats
-    u: Floats
-    r: Floats
 
 
 @primitive
@@ -49,13 +46,14 @@ def ada_a_coder(
         while True:  # 5
             a = weight(P.gamma, A, L)  # 7
             interpolate(P, S, T, a, A + a)  # 8
-            copy(T.u, old.u)
-            copy(T.r, old.r)
+            f_x = tracked_loss(P, T)
+            noise = rounding(f_x, T.r, T.u) + (4e-16 if T.e.size else 0.0)
             cycle(P, S, T, a_previous, a, A + a)  # 9 to 15
             cycles += 1
-            f_x = mean_loss(P.loss, old.u, P.y)
-            excess = mean_loss(P.loss, T.u, P.y) - f_x - mean_slope(old.r, old.u, T.u)
-            verdict = compare(excess, 0.5 * L * distance2(S.y, S.x), rounding(f_x, old.r, old.u))  # 16
+            excess = tracked_loss(P, T) - f_x
+            for i in range(P.d):
+                excess -= S.gradient[i] * (S.y[i] - S.x[i])
+            verdict = compare(excess, 0.5 * L * distance2(S.y, S.x), noise)  # 16
             if verdict != FAILED or L > 1e200:
                 break
             L *= 2.0  # 6
@@ -94,8 +92,8 @@ class AdaACoder(ACoderBase):
 
     def setup(self) -> None:
         super().setup()
-        self.T = tracker(self.P)
-        self.old = Saved(*np.zeros((4, self.P.d)), *np.zeros((2, self.P.n)))
+        self.T = tracker(self.P, keeps_margins=False)
+        self.old = Saved(*np.zeros((4, self.P.d)))
         self.L = (self.L0 or float(self.problem.lipschitz.coordinates.max())) / self.multiplier
         self.lower = False
 

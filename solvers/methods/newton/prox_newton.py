@@ -1,32 +1,26 @@
 """Proximal Newton with working sets."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
-import scipy.sparse as sp
 
-from solvers.arrays import Floats, Ints, Matrix
+from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import kernel
-from solvers.kernels.linear import Lines
-from solvers.kernels.losses import mean_loss
-from solvers.kernels.model import Model, gradient_from, margins
-from solvers.kernels.prox import prox
+from solvers.kernels.linear import inner
+from solvers.kernels.losses import LOGISTIC, mean_loss, second_derivatives
+from solvers.kernels.model import Model, gradient_from, margins, model
 from solvers.methods.base import Card, CompiledMethod
-from solvers.methods.newton.subproblem import Subproblem, root
+from solvers.methods.newton import hessian
+from solvers.methods.newton.subproblem import Subproblem, is_smooth
 from solvers.methods.registry import register
 
 EXPLICIT_UP_TO = 600
 """The largest working set whose Hessian is formed."""
-
-
-@kernel
-def linearise(P: Model, x: Floats, u: Floats, r: Floats, gradient: Floats, probe: Floats, step: float) -> None:
-    """The margins and gradient at x, and in `probe` the result of a proximal gradient step."""
-    margins(P, x, u)
-    gradient_from(P, u, r, gradient)
-    for i in range(P.d):
-        probe[i] = x[i] - step * gradient[i]
-    prox(P, step, probe)
+ROWS_A_COORDINATE, GROWTH = 12, 1.6
+"""The size of the first sample from which the Hessian is formed, and how it grows with each step."""
+STRETCH = 1.15
+"""A step that gains this many times what was expected is tried longer."""
 
 
 @kernel
@@ -36,20 +30,32 @@ def loss_at(P: Model, x: Floats, u: Floats) -> float:
 
 
 @kernel
-def sparse_hessian(X: Lines, weights: Floats, place: Ints, at: Ints, values: Floats, H: Floats) -> int:
-    """Add the lower triangle of X' diag(weights) X, on the columns with a `place`. Return the multiply-adds."""
-    work = 0
-    for t in range(weights.size):
-        count = 0
-        for k in range(np.uint64(X.ptr[t]), np.uint64(X.ptr[t + 1])):
-            at[count], values[count] = place[X.idx[k]], X.val[k]
-            count += place[X.idx[k]] >= 0
-        for p in range(count):
-            row, factor = H[at[p]], weights[t] * values[p]
-            for q in range(p + 1):
-                row[at[q]] += factor * values[q]
-        work += count * (count + 1) // 2
-    return work
+def linearise(P: Model, u: Floats, r: Floats, gradient: Floats, weights: Floats, damping: float) -> float:
+    """The gradient, and each sample's weight in the Hessian. Returns the size of the terms that f is rounded by."""
+    gradient_from(P, u, r, gradient)
+    second_derivatives(P.loss, u, P.y, weights)
+    for t in range(P.n):
+        weights[t], r[t] = (weights[t] + damping) / P.n, r[t] * u[t]
+    return math.sqrt(inner(r, r) / P.n)
+
+
+@kernel
+def eagerness(P: Model, units: Ints, x: Floats, gradient: Floats, out: Floats) -> None:
+    """How steeply F falls as each unit leaves its kink or bound. Infinite for one that is at neither."""
+    g = P.g
+    for j in range(out.size):
+        i, unit = units[j], slice(units[j], units[j + 1])
+        if i >= g.count or (g.grouped and (units[j + 1] > g.count or g.l1 == 0.0)):
+            out[j] = math.inf
+        elif g.grouped:
+            norm = math.sqrt(inner(gradient[unit], gradient[unit]))
+            out[j] = math.inf if inner(x[unit], x[unit]) > 0.0 else norm - g.l1
+        elif g.lower < x[i] < g.upper and (x[i] != 0.0 or g.l1 == 0.0):
+            out[j] = math.inf
+        else:
+            slope = gradient[i] + g.l2 * x[i]
+            rising = -slope - (g.l1 if x[i] >= 0.0 else -g.l1) if x[i] < g.upper else 0.0
+            out[j] = max(rising, slope + (g.l1 if x[i] > 0.0 else -g.l1) if x[i] > g.lower else 0.0)
 
 
 @register
@@ -63,91 +69,128 @@ class ProxNewton(CompiledMethod):
         problem=r"$f + g$ with both convex and $f$ twice differentiable almost everywhere.",
         update=(
             r"z = \arg\min_z \langle \nabla f(x), z - x \rangle + \tfrac12 (z - x)^\top \nabla^2 f(x) (z - x) + g(z)",
-            r"x \leftarrow x + t (z - x), \quad t \in \{1, \tfrac12, \tfrac14, \dots\} \text{ by Armijo's rule}",
+            r"x \leftarrow x + t (z - x), \quad t \text{ by a line search from } 1",
         ),
         guarantee="Every step lowers $F$, and near a nondegenerate optimum the convergence is quadratic.",
         cost="An iteration is one Newton step. The Hessian and the subproblem are charged by their multiply-adds, "
         "two for each stored entry making a pass.",
-        departures="Only a working set moves: the free coordinates, and the stuck ones most eager to leave. The "
+        departures="Only a working set moves: the free coordinates, and the stuck ones most eager to leave. With "
+        "many more rows than columns, the first Hessians come from a growing sample of the rows. The "
         "Hessian is damped after a shortened step, since the Huber and hinge losses have flat parts.",
         reference="Lee, Sun and Saunders, Proximal Newton-type Methods for Minimizing Composite Functions.",
     )
 
+    reads_columns = False
+
     def setup(self) -> None:
         P = self.P
-        self.u, self.u_new, self.r = np.zeros((3, P.n))
-        self.gradient, self.probe = np.zeros((2, P.d))
-        self.unit_of = np.repeat(np.arange(P.m), np.diff(P.blocks)) if P.g.grouped else np.arange(P.d)
-        self.probe_step = 1 / float(self.problem.lipschitz.coordinates.max())
+        self.u, self.u_new, self.r, self.weights = np.zeros((4, P.n))
+        self.gradient = np.zeros(P.d)
+        self.units = P.blocks if P.g.grouped else np.arange(P.d + 1)
         self.damping = 0.0 if self.problem.loss.name in ("logistic", "squared") else 1e-3
+        # The squared loss is its own model, so one exact Hessian beats several sampled ones.
+        self.sample = math.inf if self.problem.loss.name == "squared" else float(ROWS_A_COORDINATE)
+        self.tolerance = 0.25
+        self.importance: Floats | None = None
         self.decrement = math.inf
         """The fall that the last model promised, to first order."""
-        self.length = math.nan
         self.f: float | None = None
 
     def iterate(self) -> None:
-        P, loss = self.P, self.problem.loss
-        linearise(P, self.x, self.u, self.r, self.gradient, self.probe, self.probe_step)
+        P = self.P
+        if self.f is None:
+            self.f = self.first_f = loss_at(P, self.x, self.u_new)
+        self.u, self.u_new = self.u_new, self.u
+        terms = linearise(P, self.u, self.r, self.gradient, self.weights, self.damping * self.problem.loss.curvature)
         self.passes += 1
-        chosen = self._working_set()
+        chosen, units = self._working_set()
         if not chosen.size:
             self.decrement, self.u_new[:] = 0.0, self.u
             return
-        weights = (loss.second_derivative(self.u, P.y) + self.damping * loss.curvature) / P.n
-        units = np.append(np.flatnonzero(np.diff(self.unit_of[chosen], prepend=-1)), len(chosen))
-        g = P.g._replace(count=int((chosen < P.g.count).sum()))
-        model = Subproblem(*self._curvature(chosen, weights), self.gradient[chosen], self.x[chosen], g, units)
-        model.solve()
-        self.passes += model.work / (2 * P.rows.val.size)
-        self._search(chosen, model)
+        g = P.g._replace(count=int(np.searchsorted(chosen, P.g.count)))
+        step = Subproblem(self._curvature(chosen), self.gradient[chosen], self.x[chosen], g, units)
+        step.solve(accuracy=max(1e-8, min(self.tolerance, (abs(self.decrement) / (self.first_f + 1e-300)) ** 0.25)))
+        self.passes += step.work / (2 * P.rows.val.size)
+        self._search(chosen, step, self.f, noise=4e-15 * (self.f + terms))
 
-    def _working_set(self) -> Ints:
-        g, x, unit_of = self.P.g, self.x, self.unit_of
-        off_kink = (np.bincount(unit_of, x != 0) > 0)[unit_of] | (g.l1 == 0)
-        free = (off_kink & (x > g.lower) & (x < g.upper)) | (np.arange(self.P.d) >= g.count)
-        eagerness = np.bincount(unit_of, np.abs(self.probe - x) * ~free)
-        eager = np.flatnonzero(eagerness)
-        room = max(150 if self.P.d <= 150 else 50, len(np.unique(unit_of[free])))
-        admitted = np.bincount(unit_of, free) > 0
-        admitted[eager[np.argsort(-eagerness[eager], kind="stable")[:room]]] = True
-        return np.flatnonzero(admitted[unit_of])
+    def _working_set(self) -> tuple[Ints, Ints]:
+        """The coordinates that may move, and where each of their units begins."""
+        eagerness(self.P, self.units, self.x, self.gradient, keen := np.empty(len(self.units) - 1))
+        admitted, free = np.flatnonzero(keen > 0), np.count_nonzero(keen == math.inf)
+        room = free + max(150 if self.P.d <= 150 else 50, free, len(admitted) // 8 * (not self.P.rows.dense))
+        if len(admitted) > room:
+            admitted = np.sort(admitted[np.argpartition(-keen[admitted], room)[:room]])
+        if not self.P.g.grouped:
+            return admitted, np.arange(len(admitted) + 1)
+        sizes = np.diff(self.units)
+        return np.flatnonzero(np.repeat(np.isin(np.arange(len(keen)), admitted), sizes)), np.cumsum(
+            [0, *sizes[admitted]]
+        )
 
-    def _curvature(self, chosen: Ints, weights: Floats) -> tuple[Matrix, Floats | None]:
-        """B' and, for a small working set, the Hessian B'B."""
-        P, X, size = self.P, self.P.columns, len(chosen)
-        Bt: Matrix
-        if X.dense:
-            Bt = X.val.reshape(P.d, P.n)[chosen] * np.sqrt(weights)
-            if size > EXPLICIT_UP_TO:
-                return Bt, None
-            H, work = Bt @ Bt.T, P.n * size * (size + 1) // 2
-        elif size > EXPLICIT_UP_TO:
-            Bt = sp.csr_matrix((X.val, X.idx.view(np.int32), X.ptr), shape=(P.d, P.n))[chosen]
-            Bt.data *= np.sqrt(weights)[Bt.indices]
-            return Bt, None
-        else:
-            H, place = np.zeros((size, size)), np.full(P.d, -1)
-            place[chosen] = np.arange(size)
-            work = sparse_hessian(P.rows, weights, place, np.zeros(size + 1, np.uint32), np.zeros(size + 1), H)
-            H += np.tril(H, -1).T
-        self.passes += (work + size**3 / 6) / (2 * X.val.size)
-        return root(H), H
+    def _curvature(self, chosen: Ints) -> Floats | hessian.Factor:
+        P, weights = self.P, self.weights
+        if len(chosen) > EXPLICIT_UP_TO:
+            self.passes += 0.5
+            if is_smooth(P.g):  # no coordinate descent, so no need of a copy by columns
+                return hessian.Factor(P.rows, np.sqrt(weights), P.n, P.d)
+            return hessian.by_columns(model(self.problem).columns, weights, chosen)
+        rows, wanted = np.arange(P.n), self.sample * len(chosen)
+        if sampled := 2 * wanted < P.n:
+            if self.importance is None:
+                self.importance = hessian.rarity(P.rows, P.d)
+                self.passes += not P.rows.dense
+            rows = rows[: hessian.thin(weights, self.importance, wanted, rows)]
+        H, work = hessian.explicit(P.rows, P.d, rows, weights, chosen)
+        if sampled:  # a sample can miss a direction in which f does curve
+            H.flat[:: len(H) + 1] += (H.diagonal() + 1e-9 * H.trace()) / (4 * len(rows) + 1)
+        self.sample *= GROWTH
+        self.passes += work / (2 * P.rows.val.size)
+        return H
 
-    def _search(self, chosen: Ints, model: Subproblem) -> None:
-        x, z = model.x, model.z
-        self.decrement = -(float(model.gradient @ (z - x)) + model.penalty_change(x, z))
-        trial = self.x.copy()
-        f = loss_at(self.P, trial, self.u) if self.f is None else self.f
-        noise = 4e-15 * (f + np.abs(self.r * self.u).mean())
-        self.f, self.length = f, 0.0
-        for t in (0.5**halvings for halvings in range(50)):
-            trial[chosen] = z if t == 1 else np.clip(x + t * (z - x), model.lower, model.upper)
-            f_new = loss_at(self.P, trial, self.u_new)
-            self.passes += 1
-            if f_new - f + model.penalty_change(x, trial[chosen]) <= noise - 1e-4 * t * self.decrement:
-                self.x, self.f, self.length = trial, f_new, t
+    def _lengths(self, step: Subproblem) -> Iterator[float]:
+        """The whole step, then the best part of it, which unlike a halving ends beyond the first kink in the loss."""
+        yield 1.0
+        change, low, high = self.u_new - self.u, 0.0, 1.0
+        for _ in range(40):
+            t = (low + high) / 2
+            slope = self.problem.loss.derivative(self.u + t * change, self.P.y) @ change / self.P.n
+            low, high = (t, high) if slope + step.penalty_slope(t) < 0 else (low, t)
+            if self.P.loss.code == LOGISTIC and high < 1.1 * low:
                 break
-        if self.length < 0.5:
-            self.damping = min(1.0, max(10 * self.damping, 1e-8 * (self.length < 0.01)))
-        elif self.length == 1:
+        yield from (high * 0.5**halvings for halvings in range(50))
+
+    def _search(self, chosen: Ints, step: Subproblem, f: float, noise: float) -> None:
+        x, z = step.x, step.z
+        self.decrement = -(float(step.q.gradient @ (z - x)) + step.penalty_change(x, z))
+
+        def attempt(t: float, u: Floats) -> tuple[float, float, Floats]:
+            """The fall in F, the new f and the new x. Beyond t = 1, coordinates that reached zero stay there."""
+            trial = self.x.copy()
+            trial[chosen] = moved = (
+                z if t == 1 else (x + t * (z - x)).clip(step.lower, step.upper) * ((t < 1) | (z != 0))
+            )
+            self.passes += 1
+            f_new = loss_at(self.P, trial, u)
+            return f - f_new - step.penalty_change(x, moved), f_new, trial
+
+        for length in self._lengths(step):
+            fall, f_new, trial = attempt(length, self.u_new)
+            if fall >= 1e-4 * length * self.decrement - noise:
+                break
+        else:
+            length, f_new, trial, self.u_new[:] = 0.0, f, self.x, self.u
+        # The logistic loss's curvature fades along a step, so the model stops short.
+        promised = self.decrement - 0.5 * step.bend()
+        while self.P.loss.code == LOGISTIC and 1 <= length < 8 and fall > STRETCH * promised + noise:
+            further = attempt(1.7 * length, self.r)
+            if further[0] <= fall:
+                break
+            promised, (fall, f_new, trial) = fall, further
+            length, self.u_new, self.r = 1.7 * length, self.r, self.u_new
+        self.x, self.f = trial, f_new
+        if length < 1:  # the model misled, so cut fewer corners
+            self.sample, self.tolerance = 4 * self.sample, self.tolerance / 30
+        if length < 0.5:
+            self.damping = min(1.0, max(10 * self.damping, 1e-8 * (length < 0.01)))
+        elif length >= 1:
             self.damping /= 10

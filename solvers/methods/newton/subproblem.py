@@ -1,83 +1,113 @@
-"""The Newton subproblem: minimise  gradient.(z - x) + |B (z - x)|^2 / 2 + g(z)  on a working set.
+"""The Newton subproblem: minimise  gradient.(z - x) + (z - x)' H (z - x) / 2 + g(z)  on a working set.
 
 Coordinate descent is quick to find which coordinates sit at a kink or a bound, but crawls when the columns
-are correlated. A linear solve on the others is exact, but cannot change that set. They take turns.
+are correlated. A linear solve on the others is exact, but cannot let a new one in. They take turns.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.linalg import LinAlgError, cho_solve, cholesky
+from scipy.linalg import cho_solve
 from scipy.sparse.linalg import LinearOperator, cg
 
-from solvers.arrays import Floats, Ints, Matrix, squared_norms
+from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import kernel
 from solvers.kernels.linear import Lines, add, dot, lines
 from solvers.kernels.model import Penalty
 from solvers.kernels.prox import prox_range
+from solvers.methods.newton.faces import restrict, root, walk
+from solvers.methods.newton.hessian import Factor
+
+
+class Quadratic(NamedTuple):
+    Q: Lines
+    """The rows of H, or if not `explicit` the columns of a B with B'B = H."""
+    explicit: bool
+    gradient: Floats
+    moved: Floats
+    """H (z - x), or B (z - x)."""
 
 
 @kernel
 def descend(
-    B: Lines, g: Penalty, units: Ints, steps: Floats, gradient: Floats, z: Floats, new: Floats, Bd: Floats, sweeps: int
-) -> None:
-    """Proximal coordinate descent over the units (coordinates or groups), keeping Bd = B (z - x)."""
+    q: Quadratic, g: Penalty, units: Ints, steps: Floats, z: Floats, new: Floats, sweeps: int, enough: float
+) -> tuple[float, int]:
+    """Proximal coordinate descent over the units (coordinates or groups), until a sweep's progress is `enough`.
+
+    Returns the last sweep's progress, a squared residual, and the entries read.
+    """
+    progress, read = 0.0, 0
     for _ in range(sweeps):
+        progress = 0.0
         for j in range(steps.size):
             for i in range(units[j], units[j + 1]):
-                new[i] = z[i] - steps[j] * (gradient[i] + dot(B, i, Bd))
+                new[i] = z[i] - steps[j] * (q.gradient[i] + (q.moved[i] if q.explicit else dot(q.Q, i, q.moved)))
             prox_range(g, units[j], units[j + 1], steps[j], new)
             for i in range(units[j], units[j + 1]):
                 if new[i] != z[i]:
-                    add(B, i, new[i] - z[i], Bd)
+                    add(q.Q, i, new[i] - z[i], q.moved)
+                    progress, read = progress + (new[i] - z[i]) ** 2 / steps[j], read + int(q.Q.ptr[i + 1] - q.Q.ptr[i])
                     z[i] = new[i]
+        read += 0 if q.explicit else q.Q.val.size
+        if progress <= enough:
+            break
+    return progress, read
 
 
-def root(H: Floats, smallest: float = 1e-13) -> Floats:
-    """A lower triangular C with C C' = H, nudged just enough to exist when H is singular."""
-    diagonal = np.diag(H) + 1e-200
-    for nudge in (smallest, *(size for size in (1e-15, 1e-13, 1e-10, 1e-7, 1e-3) if size > smallest)):
-        try:
-            return cholesky(H + np.diag(nudge * diagonal), lower=True, check_finite=False)
-        except LinAlgError:
-            continue
-    return np.diag(np.sqrt(diagonal))
+def is_smooth(g: Penalty) -> bool:
+    """With no kink and no bound, one linear solve is all it takes."""
+    return g.l1 == 0 and g.lower == -np.inf and g.upper == np.inf
 
 
 class Subproblem:
-    """`Bt` is B transposed. `H` is B'B where that is small enough to hold. `units` points to the groups."""
+    """`curvature` is H itself, or its factor B. `units` points to the groups."""
 
-    def __init__(self, Bt: Matrix, H: Floats | None, gradient: Floats, x: Floats, g: Penalty, units: Ints) -> None:
-        self.Bt, self.H, self.gradient, self.x, self.g, self.units = Bt, H, gradient, x, g, units
-        self.z, self.Bd = x.copy(), np.zeros(Bt.shape[1])
-        self.diagonal = squared_norms(Bt, axis=1)
-        self.unit_of = np.repeat(np.arange(len(units) - 1), np.diff(units))
-        penalised = np.arange(len(x)) < g.count
-        self.l1, self.l2 = g.l1 * penalised, g.l2 * penalised
-        self.lower, self.upper = np.where(penalised, g.lower, -np.inf), np.where(penalised, g.upper, np.inf)
-        self.entries = Bt.nnz if sp.issparse(Bt) else Bt.size
+    def __init__(self, curvature: Floats | Factor, gradient: Floats, x: Floats, g: Penalty, units: Ints) -> None:
+        self.x, self.z, self.g, self.units, self.curvature = x, x.copy(), g, units, curvature
+        self.diagonal = curvature.diagonal()
+        if isinstance(curvature, Factor):
+            self.H, self.q = None, Quadratic(curvature.lines, False, gradient, np.zeros(curvature.n))
+        else:
+            self.H, self.q = curvature, Quadratic(lines(curvature), True, gradient, np.zeros_like(x))
+        self.unit_of = np.repeat(np.arange(len(units) - 1), np.diff(units)) if g.grouped else units[:-1]
+        self.l1, self.l2, self.lower, self.upper = rows = np.empty((4, len(x)))
+        rows[:, : g.count].T[:], rows[:, g.count :].T[:] = (g.l1, g.l2, g.lower, g.upper), (0, 0, -np.inf, np.inf)
+        self._curved = self.diagonal + self.l2 > 1e-190
+        self._bend: float | None = None
         self.work = 0.0
         """Multiply-adds so far."""
 
-    def solve(self) -> Floats:
-        B, scratch = lines(self.Bt), np.empty_like(self.z)
+    def solve(self, accuracy: float) -> None:
+        """Move z towards the minimiser, until the residual has shrunk by `accuracy`, or by much more if H is known."""
+        g, scratch, exact = self.g, np.empty_like(self.z), self.H is not None
+        if is_smooth(g):
+            free, pull = self._free(), -(self.q.gradient + self.l2 * self.z)
+            step = self._direction(free, pull[free], np.ones(len(free)), accuracy) if free.size else pull[free]
+            self.z[free] += step
+            self._bend = float(step @ (pull[free] - self.l2[free] * step))  # true of conjugate gradients too
+            return
         steps = 1 / (np.add.reduceat(self.diagonal, self.units[:-1]) + 1e-100)
-        settled, solves = None, 0
-        while solves < (60 if self.H is not None else 8):
-            descend(B, self.g, self.units, steps, self.gradient, self.z, scratch, self.Bd, 4)
-            self.work += 8 * self.entries
+
+        def sweep(count: int, enough: float) -> float:
+            progress, read = descend(self.q, g, self.units, steps, self.z, scratch, count, enough)
+            self.work += read
+            return progress
+
+        enough, settled = sweep(1, 0.0) * (1e-2 * accuracy**4 if exact else accuracy**2), None
+        for turn in range(60 if exact else 4):
+            # Sweeps alone can leave far more nonzeros than H has rank, so one solve is worth its small price.
+            if sweep(8, enough) <= enough and (turn or not exact):
+                return
             free = self._free()
             if not free.size or (settled is not None and np.array_equal(free, settled)):
-                break
+                return
             # A step cut short pins some coordinates. Solve again without them before letting any back in.
-            while True:
-                solves += 1
-                full, before, free = self._newton_step(free), free.size, self._free()
-                if full or not 0 < free.size < before or (self.H is None and solves >= 8):
+            for _ in range(len(free) if exact else 2):
+                full, before, free = self._newton_step(free, accuracy), free.size, self._free()
+                if full or not 0 < free.size < before:
                     break
             settled = free if full else None
-        return self.z
 
     def _norms(self, z: Floats) -> Floats:
         """For each coordinate, the norm of its unit."""
@@ -85,63 +115,101 @@ class Subproblem:
 
     def _free(self) -> Ints:
         smooth_here = (self._norms(self.z) > 0) | (self.l1 == 0)
-        return np.flatnonzero(smooth_here & (self.z > self.lower) & (self.z < self.upper) & (self.diagonal > 1e-190))
+        return np.flatnonzero(smooth_here & (self.z > self.lower) & (self.z < self.upper) & self._curved)
 
     def penalty_change(self, z: Floats, new: Floats) -> float:
         """g(new) - g(z), term by term, so that it stays accurate when tiny."""
         squares = (new - z) * (new + z)
         return float(squares @ (0.5 * self.l2 + self.l1 / (self._norms(z) + self._norms(new) + 1e-300)))
 
-    def _newton_step(self, free: Ints) -> bool:
-        """Minimise over the free coordinates. Return whether the full step was taken."""
-        z, slope = self.z, self.gradient + self.Bt @ self.Bd
-        norms = self._norms(z) + 1e-300
-        step = np.zeros_like(z)
-        step[free] = self._direction(free, (slope + self.l2 * z + self.l1 * (z / norms))[free], norms[free])
+    def penalty_slope(self, t: float) -> float:
+        """The derivative of g(x + t (z - x))."""
+        point = self.x + t * (self.z - self.x)
+        return float((self.z - self.x) @ (self.l2 * point + self.l1 * (point / (self._norms(point) + 1e-300))))
+
+    def bend(self) -> float:
+        """(z - x)' H (z - x)."""
+        if self._bend is None:
+            return float((self.z - self.x if self.q.explicit else self.q.moved) @ self.q.moved)
+        return self._bend
+
+    def _image(self, v: Floats) -> Floats:
+        """H v, or B v."""
+        self.work += self.q.Q.val.size
+        return self.curvature.times(v) if isinstance(self.curvature, Factor) else self.curvature @ v
+
+    def _product(self, image: Floats) -> Floats:
+        """H v, given its image."""
+        if not isinstance(self.curvature, Factor):
+            return image
+        self.work += self.q.Q.val.size
+        return self.curvature.transposed_times(image)
+
+    def _newton_step(self, free: Ints, accuracy: float) -> bool:
+        """Minimise over the free coordinates. Return whether those that are still free got there."""
+        z, q = self.z, self.q
+        slope = q.gradient + self._product(q.moved) if q.moved.any() else q.gradient
+        if self.H is not None and not self.g.grouped:
+            self.z, size = z.copy(), len(free)
+            legs = walk(root(self._restricted(free)).T, self.g, free, slope, self.z, np.empty(size), np.empty(size))
+            self.work += 3 * legs * size**2
+            q.moved[:] += self._image(self.z - z)
+            return True
+        norms, step = self._norms(z) + 1e-300, np.zeros_like(z)
+        pull = -(slope + self.l2 * z + self.l1 * (z / norms))[free]
+        step[free] = self._direction(free, pull, norms[free], accuracy)
         best, full = 0.0, False
         for whole, new in self._trials(z, step):
-            moved = self.Bt.T @ (new - z)
-            self.work += self.entries
-            change = slope @ (new - z) + 0.5 * (moved @ moved) + self.penalty_change(z, new)
+            image = self._image(new - z)
+            change = float(slope @ (new - z) + 0.5 * ((new - z if q.explicit else image) @ image))
+            change += self.penalty_change(z, new)
             if change < best:
-                best, self.z, shift, full = change, new, moved, whole
+                best, self.z, shift, full = change, new, image, whole
+            if change < -0.4 * (pull @ step[free]):  # most of what the step promised
+                break
         if best < 0:
-            self.Bd += shift
+            q.moved[:] += shift
         return full or best == 0
+
+    def _restricted(self, free: Ints) -> Floats:
+        assert self.H is not None
+        restrict(self.H, self.g, free, K := np.empty((len(free), len(free))))
+        self.work += len(free) ** 3 / 6
+        return K
 
     def _trials(self, z: Floats, step: Floats) -> Iterator[tuple[bool, Floats]]:
         """Points along a step, each with whether it is the whole step, unhindered."""
         # Each unit stops where it meets a bound, or where it would turn back through its kink at zero.
-        inward = np.bincount(self.unit_of, z * step)[self.unit_of]
+        inward = np.bincount(self.unit_of, z * step)[self.unit_of] if self.g.grouped else z * step
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             to_kink = np.where((inward < 0) & (self.l1 > 0), -(self._norms(z) ** 2) / inward, np.inf)
             to_bound = np.where(step != 0, (np.where(step > 0, self.upper, self.lower) - z) / step, np.inf)
         first_stop = min(to_kink.min(), to_bound.min())
         yield first_stop >= 1, np.clip(z + step, self.lower, self.upper)
         # Up to the first stop the model falls. Beyond it, with the stopped units held, it often falls further.
-        lengths = [*np.geomspace(1.0, max(first_stop, 1e-300), 5) * (1 + 1e-12)] if first_stop < 1 else []
+        lengths = [max(first_stop, 1e-300) ** (k / 4) * (1 + 1e-12) for k in range(5)] if first_stop < 1 else []
         for length in lengths + [min(first_stop, 1) * part for part in (0.5, 0.1) if self.g.grouped]:
             yield False, np.clip(np.where(to_kink <= length, 0.0, z + length * step), self.lower, self.upper)
 
-    def _direction(self, free: Ints, gradient: Floats, norms: Floats) -> Floats:
+    def _direction(self, free: Ints, pull: Floats, norms: Floats, accuracy: float) -> Floats:
         # A group's norm curves across the group's own direction: l1 (I - e e') / |z|, with e = z / |z|.
-        bend = self.l1[free] / norms if self.g.grouped else np.zeros(len(free))
-        along, unit = np.sqrt(bend) * (self.z[free] / norms), self.unit_of[free]
-        ridge = self.l2[free] + bend
+        across = self.l1[free] / norms if self.g.grouped else np.zeros(len(free))
+        along, unit = np.sqrt(across) * (self.z[free] / norms), self.unit_of[free]
         if self.H is not None:
-            K = self.H[np.ix_(free, free)] + np.diag(ridge)
+            K = self._restricted(free)
             if self.g.grouped:
-                K -= np.outer(along, along) * (unit[:, None] == unit)
-            self.work += len(free) ** 3 / 6
-            return -cho_solve((root(K), True), gradient, check_finite=False)
-        rows = self.Bt[free]
-        ridge = ridge + 1e-12 * self.diagonal[free]
+                K += np.diag(across) - np.outer(along, along) * (unit[:, None] == unit)
+            return cho_solve((root(K), True), pull, check_finite=False)
+        ridge, spread = self.l2[free] + across + 1e-12 * self.diagonal[free], np.zeros_like(self.z)
+        inside = free if len(free) < len(spread) else slice(None)
 
         def product(v: Floats) -> Floats:
-            self.work += 2 * (rows.nnz if sp.issparse(rows) else rows.size)
-            return rows @ (rows.T @ v) + ridge * v - along * np.bincount(unit, along * v)[unit]
+            spread[inside] = v
+            result = self._product(self._image(spread))[inside] + ridge * v
+            return result - along * np.bincount(unit, along * v)[unit] if self.g.grouped else result
 
-        operator = LinearOperator((len(free), len(free)), matvec=product, dtype=np.float64)
-        size = np.linalg.norm(gradient) + 1e-300
-        jacobi = sp.diags_array(1 / (self.diagonal[free] + ridge))
-        return -size * cg(operator, gradient / size, rtol=1e-4, maxiter=500, M=jacobi)[0]
+        shape, size, jacobi = (len(free), len(free)), np.linalg.norm(pull) + 1e-300, 1 / (self.diagonal[free] + ridge)
+        if len(free) > len(self.q.moved):  # the ridge's eigenvalue is repeated, and scaling would spread it out
+            jacobi[:] = 1.0
+        system, scaling = (LinearOperator(shape, apply, dtype=np.float64) for apply in (product, jacobi.__mul__))
+        return size * cg(system, pull / size, rtol=accuracy, maxiter=500, M=scaling)[0]

@@ -24,6 +24,7 @@ UNCHECKED = "No bound is drawn: the method is checked here by its convergence, n
 class StochasticMethod(CompiledMethod):
     family = "Variance reduced"
     randomised = True
+    reads_columns = False
     lazy: ClassVar[bool] = True
 
     multiplier = Multiplier("Multiplies the step, by dividing L.")
