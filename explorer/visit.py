@@ -1,5 +1,6 @@
 """One visitor's dashboard on a server."""
 
+import gc
 from typing import Any
 
 import panel as pn
@@ -13,6 +14,8 @@ TITLE = "Descent Explorer"
 
 # BLAS's own threads would crowd out other visitors, and their time would be missing from the time axis.
 threadpool_limits(1)
+# What has been imported lives for ever, so the collector need not stall the page to look through it.
+gc.freeze()
 
 
 def visit() -> Any:

@@ -1,5 +1,6 @@
 """`descent-explorer`, which serves the dashboard."""
 
+import gc
 import socket
 from argparse import Namespace
 
@@ -21,10 +22,12 @@ def _free_port(address: str) -> int:
 def run(arguments: Namespace) -> None:
     processes = checks.whole("--num-procs", arguments.num_procs, at_least=1, at_most=256)
     port = checks.whole("--port", arguments.port or _free_port(arguments.address), at_least=1, at_most=65535)
+    gc.disable()  # importing makes no garbage, and looking for some slows it
     import panel as pn
 
     from explorer.visit import TITLE, visit
 
+    gc.enable()
     own_names = {"localhost", "127.0.0.1", *([arguments.address] if ":" not in arguments.address else [])}
     pn.serve(
         {"/": visit},

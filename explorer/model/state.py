@@ -31,6 +31,7 @@ MAX_SECONDS = 600.0
 """Of CPU time for one run, so that a forgotten tab does not work for ever."""
 MAX_SECONDS_UNDRAWN = 1.0
 """How long to wait for a browser to paint the last frame. One in a hidden tab never does."""
+FULL_SPEED_FRAME_SECONDS = 0.25
 MAX_EFFORT = 5e9
 """Multiply-adds in one iteration: a few seconds, during which a run can be neither paused nor stopped."""
 MAX_SEEDS = 15
@@ -286,12 +287,20 @@ class State(param.Parameterized):
         self.param.update(outcome=outcome, phase="paused" if action == "step" else "running")
         self.frames.wake()
 
+    def _too_soon(self) -> bool:
+        """Whether to skip a frame: the browser is behind, or at full speed the solvers need the processor."""
+        since = time.monotonic() - self._drawn
+        if 0 < self.painted < self.frame and since < MAX_SECONDS_UNDRAWN:
+            return True
+        begun = self.outcome and all(len(curve) > 1 for curve in self.outcome.curves)
+        return bool(begun) and self.settings.pace == "full" and since < FULL_SPEED_FRAME_SECONDS
+
     def _draw(self) -> bool:
         race, outcome, more = self._race, self.outcome, False
         if race and self.phase != "finished":
             race.tick()
             at_rest, finished = race.at_rest, race.finished
-            if not at_rest and 0 < self.painted < self.frame and time.monotonic() < self._drawn + MAX_SECONDS_UNDRAWN:
+            if not at_rest and self._too_soon():
                 return True
             if not (outcome.optimum or self._seeking) and (race.runs[0].records or finished):
                 # Only now, so that compiling the reference solver does not delay the first racer.

@@ -15,7 +15,7 @@ from solvers.arrays import Floats
 
 AXIS_LABELS = {"passes": "data passes", "time": "solver CPU time (s)", "iteration": "iterations"}
 _FIRST_REACH = {"passes": 10, "time": 1e-3, "iteration": 10}
-_READY_LANES = 4
+_READY_LANES, _MOST_NAMED = 4, 12
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,9 @@ class _Lane:
         self.renderers = {mark: mark.draw(figure, self.source, scale, visible=False) for mark in marks}
         self.main = self.renderers[marks[0]]
         self.swatch = marks[0].draw(figure, still, scale)
-        for renderer in (*self.renderers.values(), self.swatch):
-            one_way(renderer)
+        self.entry = LegendItem(label={"value": ""}, renderers=[self.swatch], visible=False)
+        for part in (*self.renderers.values(), self.entry):
+            one_way(part)
         self.curve: Curve | None = None
         self.revision, self.rows = -1, 0
 
@@ -54,6 +55,7 @@ class _Lane:
         if curve is not self.curve:
             self.curve, self.revision = curve, -1
             self.main.name = None if curve is None else curve.label + " (pinned)" * bool(curve.pinned_from)
+        self.entry.update(label={"value": self.main.name or ""}, visible=curve is not None)
         for mark, renderer in self.renderers.items():
             renderer.visible = mark in marks
             if curve is not None and mark in marks:
@@ -128,19 +130,28 @@ class LivePlot(Plot):
         # The legend points at glyphs of no extent: one that pointed at the curves would be redrawn every frame.
         marks, muted = self.marks(), theme(self.state.dark).muted
         self._still = ColumnDataSource({"x": [reach], **{name: [1.0] for mark in marks for name in mark.columns}})
-        self._samples = {
-            mark: mark.draw(figure, self._still, self._scale, color=muted) for mark in marks if mark.meaning
+        samples = {mark: mark.draw(figure, self._still, self._scale, color=muted) for mark in marks if mark.meaning}
+        self._key_entries = {
+            mark: LegendItem(label={"value": mark.meaning}, renderers=[glyph], visible=False)
+            for mark, glyph in samples.items()
         }
-        self._lanes = [_Lane(figure, marks, self._scale, self._still) for _ in range(_READY_LANES)]
-        self._listed: list[tuple[str, Any]] = []
         self._legend = Legend(location="top_right" if self.names_methods else "top_left")
         self._legend.orientation = "vertical" if self.names_methods else "horizontal"
         figure.add_layout(self._legend, "center" if self.names_methods else "above")
         tips = [("", "$name"), (AXIS_LABELS[settings.axis], "$snap_x{%.4g}"), ("value", "$snap_y{%.3g}")]
         self._hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf", "$snap_y": "printf"}, visible=False)
         figure.add_tools(self._hover)
+        self._lanes: list[_Lane] = []
+        self._add_lanes(figure, _READY_LANES)
         self.decorate(figure)
         return figure
+
+    def _add_lanes(self, figure: Any, count: int) -> None:
+        """Later changes only show and hide things: adding a model makes Bokeh walk the whole document."""
+        self._lanes += [_Lane(figure, self.marks(), self._scale, self._still) for _ in range(count)]
+        self._hover.renderers = [lane.main for lane in self._lanes]
+        named = [lane.entry for lane in self._lanes[: _MOST_NAMED * self.names_methods]]
+        self._legend.items = [*named, *self._key_entries.values()]
 
     def _assign(self) -> bool:
         """Give each curve a lane, and list what is drawn in the legend. Return whether anything changed."""
@@ -148,15 +159,12 @@ class LivePlot(Plot):
         if wanted == self._assigned:
             return False
         self._assigned = wanted
-        self._lanes += [_Lane(self.figure, self.marks(), self._scale, self._still) for _ in wanted[len(self._lanes) :]]
+        if len(wanted) > len(self._lanes):
+            self._add_lanes(self.figure, len(wanted) - len(self._lanes))
         for i, lane in enumerate(self._lanes):
             lane.assign(*(wanted[i] if i < len(wanted) else (None, [])))
-        self._hover.renderers = [lane.main for lane in self._lanes]
-        listed = [(lane.main.name, lane.swatch) for lane in self._lanes[: min(12, len(wanted)) * self.names_methods]]
-        listed += [(mark.meaning, glyph) for mark, glyph in self._samples.items() if any(mark in m for _, m in wanted)]
-        if listed != self._listed:
-            self._listed = listed
-            self._legend.items = [LegendItem(label={"value": label}, renderers=[glyph]) for label, glyph in listed]
+        for mark, entry in self._key_entries.items():
+            entry.visible = any(mark in marks for _, marks in wanted)
         return True
 
     def _feed(self, lane: _Lane, curve: Curve) -> bool:

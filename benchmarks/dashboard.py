@@ -1,0 +1,160 @@
+"""How quickly the dashboard answers, and what watching costs. Needs Chromium, and a warm compile cache.
+
+python -m benchmarks.dashboard
+"""
+
+import asyncio
+import statistics
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from bokeh.document import Document
+from bokeh.protocol import Protocol
+from playwright.sync_api import sync_playwright
+
+import solvers
+from benchmarks.common import begin, table
+from benchmarks.visitor import Visitor
+from explorer.model import recipe
+from explorer.model.settings import defaults
+from explorer.model.state import State
+from explorer.pages.geometry import GeometryPage
+from tests.support.browser import FIGURES, QUIET_FLAGS, Server, Tab, find_chromium
+
+Rows = Iterator[list[object]]
+
+COMMAND = ["-m", "explorer", "--no-browser", "--port={port}"]
+A_POINT = f'{FIGURES}.some((f) => f.renderers.some((r) => r.name === "A-CODER" && r.data_source.get_length() > 0))'
+CLICK_AND_WAIT = """async (button) => {
+  const began = performance.now()
+  button.click()
+  while (!(CONDITION)) await new Promise((wake) => setTimeout(wake, 5))
+  return (performance.now() - began) / 1000
+}"""
+SHOWS = '[...Bokeh.documents[0].all_models].some((m) => m.css_classes?.includes("results") && m.text.includes("WORD"))'
+LARGE_APP = """
+import explorer, solvers
+data = solvers.synthetic(581_012, 54)
+explorer.Explorer(data, ["a-coder", "ada-a-coder", "vrada", "fista"], pace="full", tol=0, max_passes=300).servable()
+"""
+
+
+def click(tab: Any, label: str, condition: str) -> float:
+    """Seconds from the click until the condition holds, both in the browser."""
+    button = tab.page.get_by_role("button", name=label, exact=True)
+    return button.evaluate(CLICK_AND_WAIT.replace("CONDITION", condition))
+
+
+def in_a_browser() -> Rows:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+        starts, firsts, pauses = [], [], []
+        for _ in range(5):
+            began = time.perf_counter()
+            with Server(COMMAND, path="/") as server:
+                tab = Tab(browser, server.url)
+                starts.append(time.perf_counter() - began)
+                time.sleep(1)
+                firsts.append(click(tab, "Run", A_POINT))
+                time.sleep(1)
+                pauses.append(click(tab, "Pause", SHOWS.replace("WORD", "paused")))
+                tab.close()
+        yield ["Command to a usable page, s", "under 5", statistics.median(starts)]
+        yield ["Run to the first point, s", "under 0.5", statistics.median(firsts)]
+        yield ["Pause, until the page shows it, s", "under 0.2", statistics.median(pauses)]
+        with tempfile.TemporaryDirectory() as cache, Server(COMMAND, "/", env={"NUMBA_CACHE_DIR": cache}) as server:
+            yield [
+                "Run to the first point, empty cache, s",
+                "under 15",
+                click(Tab(browser, server.url), "Run", A_POINT),
+            ]
+
+
+def wall_time(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+async def raced(url: str) -> float:
+    visitor, times = await Visitor().open(url), []
+    for _ in range(4):
+        times.append(await visitor.seconds("run", lambda: visitor.finished))
+        await visitor.seconds("reset", lambda: not visitor.rows)
+    visitor.close()
+    return statistics.median(times[1:])
+
+
+def watching() -> Rows:
+    problem, passes = recipe.build({**defaults(), "dataset": "a9a"}), 8000
+
+    def solve(_: object = None) -> None:
+        solvers.solve(problem, "a-coder", tol=0, max_passes=passes)
+
+    solve()
+    alone = statistics.median(wall_time(solve) for _ in range(3))
+    with ThreadPoolExecutor(2) as pool:
+        together = statistics.median(wall_time(lambda: list(pool.map(solve, range(2)))) for _ in range(3))
+    with Server() as server:
+        url = f"{server.url}?dataset=a9a&tol=0&pace=full&max_passes={passes}&methods=a-coder"
+        one, two = asyncio.run(raced(url)), asyncio.run(raced(f"{url},a-coder"))
+    yield ["One racer in the page, over the solve alone", "at most 1.25", one / alone]
+    yield ["Two racers in the page, over the solves in two threads", "at most 1.25", two / together]
+    yield ["Two solves in turn, over two racers in the page", "at least 1.6", 2 * alone / two]
+
+
+async def _pauses(url: str) -> list[float]:
+    visitor, waits = await Visitor().open(url), []
+    for _ in range(5):
+        await visitor.seconds("run", lambda: "running" in visitor.statuses)
+        await asyncio.sleep(0.5)
+        waits.append(await visitor.pause())
+    await visitor.seconds("run", lambda: visitor.finished)
+    return waits
+
+
+def large_data() -> Rows:
+    with tempfile.TemporaryDirectory() as folder:
+        (app := Path(folder, "app.py")).write_text(LARGE_APP)
+        with Server(["-m", "panel", "serve", str(app), "--address=127.0.0.1", "--port={port}"]) as server:
+            process, peak, done = psutil.Process(server.process.pid), [0], threading.Event()
+
+            def sample() -> None:
+                while not done.wait(0.01):
+                    peak[0] = max(peak[0], process.memory_info().rss)
+
+            threading.Thread(target=sample, daemon=True).start()
+            waits = asyncio.run(_pauses(server.url))
+            done.set()
+    yield ["Four racers on dense 581,012 × 54: peak memory, GB", "under 2", peak[0] / 1e9]
+    yield ["The same race: slowest Pause, s", "", max(waits)]
+
+
+def geometry() -> Rows:
+    state, document, events = State(page="Geometry"), Document(), list[Any]()
+    page = GeometryPage(state)
+    state.wait()
+    document.add_root(page.__panel__().get_root(document))
+    document.on_change(events.append)
+
+    def slide(value: float) -> None:
+        page.controls["correlation"].value = value
+        Protocol().create("PATCH-DOC", [event for event in events if hasattr(event, "to_serializable")])
+        events.clear()
+
+    times = [wall_time(lambda: slide(value)) for value in np.linspace(-0.9, 0.9, 40).tolist()]  # noqa: B023
+    state.close()
+    yield ["A geometry slider, on the server: 95th percentile, ms", "under 100", 1000 * np.percentile(times, 95)]
+
+
+if __name__ == "__main__":
+    begin()
+    parts = (in_a_browser, watching, large_data, geometry)
+    table(["", "Target", "Measured"], (row for part in parts for row in part()))

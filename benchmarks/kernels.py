@@ -1,0 +1,121 @@
+"""What a data pass costs, how that grows, and whether the inner loops are vectorised.
+
+python -m benchmarks.kernels
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import expit
+
+import solvers
+from benchmarks.common import begin, cpu_time, table, wide
+
+PENALTY = solvers.ElasticNet(1e-4, 1e-4)
+CYCLIC = ("a-coder", "ada-a-coder", "coder", "abcgd", "bcpg", "a-bcpg", "rcdm", "vr-a-coder")
+
+VECTORISATION = """
+import importlib, re, solvers
+problem = solvers.Problem(solvers.synthetic(50, 8))
+for name, family in (("a-coder", "cyclic"), ("vrada", "variance_reduced"), ("saga", "variance_reduced")):
+    solvers.solve(problem, name, tol=0, max_iter=1)
+    function = name.replace("-", "_")
+    kernel = getattr(importlib.import_module(f"solvers.methods.{family}.{function}"), function)
+    code = kernel.inspect_llvm(kernel.signatures[0])
+    packed = re.findall(r"= (fdiv|fmul|select)[^\\n]*?<(?:vscale x )?(\\d+) x double>", code)
+    counts = [sum(op == kind for op, _ in packed) for kind in ("fmul", "fdiv", "select")]
+    print(name, max(int(width) for _, width in packed), *counts)
+"""
+
+
+def per_pass(data: solvers.Dataset, method: str, passes: float = 30, **options: Any) -> float:
+    problem = solvers.Problem(data, penalty=solvers.Ridge(1e-4) if method == "abcgd" else PENALTY)
+    runs = [solvers.solve(problem, method, tol=0, max_passes=passes, record_every=10**6, **options) for _ in range(5)]
+    return min(run.time / run.passes for run in runs)
+
+
+def scipy_gradient(data: solvers.Dataset) -> float:
+    X, y, x = sp.csr_matrix(data.X), data.y, np.random.default_rng(0).standard_normal(data.n_features) / 10
+    return cpu_time(lambda: X.T @ (-y * expit(-y * (X @ x))) / len(y), repeats=100)
+
+
+def against_scipy() -> Iterator[list[object]]:
+    a9a = solvers.load_dataset("a9a")
+    real = a9a.X.copy()
+    real.data = np.random.default_rng(0).uniform(0.5, 1.5, real.nnz)
+    sets = (a9a, solvers.Dataset(real, a9a.y))
+    units = [scipy_gradient(data) for data in sets]
+    yield ["one SciPy gradient", *(f"{1000 * unit:.2f} ms" for unit in units)]
+    for method in (*CYCLIC, "fista", "saga", "vrada"):
+        passes = 5 if method == "vr-a-coder" else 60
+        yield [method, *(per_pass(data, method, passes) / unit for data, unit in zip(sets, units, strict=True))]
+
+
+def saga_against_scikit_learn() -> float:
+    from sklearn.linear_model import LogisticRegression
+
+    data = solvers.load_dataset("a9a")
+    model = LogisticRegression(
+        C=1 / (2e-4 * data.n_samples), l1_ratio=0.5, solver="saga", tol=0, max_iter=30, fit_intercept=False
+    )
+    with warnings.catch_warnings(action="ignore"):
+        return per_pass(data, "saga") / (cpu_time(lambda: model.fit(data.X.copy(), data.y)) / 30)
+
+
+def lazy_updates() -> Iterator[list[object]]:
+    sets = (wide(d=5000), wide(), wide(d=500_000), wide(per_row=750))
+    for method in ("saga", "svrg", "vrada"):
+        plain = per_pass(sets[1], method, 2, updates="plain")
+        yield [
+            method,
+            *(1e9 * per_pass(data, method, 7, updates="lazy") / data.nnz for data in sets),
+            1e9 * plain / sets[1].nnz,
+        ]
+
+
+def peak_memory(data: solvers.Dataset, method: str) -> int:
+    tracemalloc.start()
+    solvers.solve(solvers.Problem(solvers.Dataset(data.X, data.y), penalty=PENALTY), method, tol=0, max_iter=2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def tenfold() -> Iterator[list[object]]:
+    a9a = solvers.load_dataset("a9a")
+    large = solvers.Dataset(sp.vstack([a9a.X] * 10), np.tile(a9a.y, 10))
+    for method in ("a-coder", "coder", "rcdm", "a-bcpg", "fista", "saga", "svrg", "vrada", "prox-newton"):
+        yield [
+            method,
+            per_pass(large, method) / per_pass(a9a, method),
+            peak_memory(large, method) / peak_memory(a9a, method),
+        ]
+
+
+def vectorisation() -> list[list[str]]:
+    """Compiled afresh, since cached code cannot be inspected."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+        printed = subprocess.check_output([sys.executable, "-c", VECTORISATION], env=environment, text=True)
+    return [line.split() for line in re.findall(".+", printed)]
+
+
+if __name__ == "__main__":
+    begin()
+    table(["A pass, in SciPy gradients", "a9a", "a9a with real values"], against_scipy())
+    print(f"A pass of saga on a9a takes {saga_against_scikit_learn():.2f} of scikit-learn's epoch.\n")
+    table(
+        ["ns a nonzero a pass", "d = 5,000", "d = 50,000", "d = 500,000", "750 a row", "Plain, d = 50,000"],
+        lazy_updates(),
+    )
+    table(["Ten times a9a", "Time a pass", "Peak memory"], tenfold())
+    table(["Kernel", "Doubles a vector", "Packed multiplications", "divisions", "selections"], vectorisation())
