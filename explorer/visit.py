@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.models import Div
+from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 
 from explorer.dashboard import Dashboard
@@ -16,6 +17,8 @@ TITLE = "Descent Explorer"
 threadpool_limits(1)
 # What has been imported lives for ever, so the collector need not stall the page to look through it.
 gc.freeze()
+gc.set_threshold(20_000, 10, 10)
+settings.perform_document_validation = False  # a tenth of the time that a page takes to open
 
 
 def visit() -> Any:

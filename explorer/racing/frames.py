@@ -1,6 +1,7 @@
 """The one timer of a page: it draws frames while there is something to draw, and hands back finished chores."""
 
 import logging
+import math
 import time
 import weakref
 from collections.abc import Callable
@@ -13,8 +14,8 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 FRAME_MS = 50
-SERVER_FRAMES_PER_SECOND = 30
-"""Shared among all the pages that are drawing, so that a full class still leaves time to hear their clicks."""
+PAGES_AT_FULL_RATE = 5
+"""Beyond this many, every page's timer slows down: a tick costs something even when it draws nothing."""
 
 
 def explain(error: BaseException) -> str:
@@ -31,6 +32,9 @@ class Frames:
     """Calls `draw` on the event loop until it returns False and no chore is left."""
 
     ticking: ClassVar["weakref.WeakSet[Frames]"] = weakref.WeakSet()
+    _cost: ClassVar[float] = 0.0
+    """The seconds that a frame has lately taken, on any page."""
+    _last_frame: ClassVar[float] = 0.0
 
     def __init__(self, draw: Callable[[], bool], report: Callable[[str], None]) -> None:
         self._draw, self._report = draw, report
@@ -65,9 +69,8 @@ class Frames:
             self.ticking.add(self)
 
     def tick(self) -> None:
-        due = time.monotonic() - self._drawn >= (len(self.ticking) - 1) / SERVER_FRAMES_PER_SECOND
-        ready = [chore for chore in self._chores if chore[0].done()]
-        if not (due or ready):
+        began, ready = time.monotonic(), [chore for chore in self._chores if chore[0].done()]
+        if not (ready or self._has_turn(began)):
             return
         self._chores = [chore for chore in self._chores if chore not in ready]
         with pn.io.hold():
@@ -79,9 +82,22 @@ class Frames:
                 else:
                     done(future.result())
             more = self._draw()
-        self._drawn = time.monotonic()
+        Frames._last_frame = self._drawn = time.monotonic()
+        Frames._cost += (min(self._drawn - began, 0.1) - Frames._cost) / 8
         if not more and not self._chores:
             self._stop()
+        elif self._timer is not None:
+            self._timer.period = FRAME_MS * math.ceil(len(self.ticking) / PAGES_AT_FULL_RATE)
+
+    def _has_turn(self, now: float) -> bool:
+        """The pages draw in turn, with a rest after each frame, so that a full class's clicks are still heard."""
+        others, waited = len(self.ticking) - 1, now - self._drawn
+        if others < 1:
+            return True
+        rested = now - Frames._last_frame >= Frames._cost
+        return waited >= 2 * others * Frames._cost and (
+            rested or (self._drawn > 0 and waited > 6 * others * Frames._cost)
+        )
 
     def _stop(self) -> None:
         timer, self._timer = self._timer, None

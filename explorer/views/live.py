@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, Legend, LegendItem, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, Legend, LegendItem, Line, Range1d, VArea
 
 from explorer.model.outcome import Curve
 from explorer.theme import theme
@@ -29,23 +29,29 @@ class Mark:
     width: float = 2.5
     alpha: float = 1.0
 
-    def draw(self, figure: Any, source: ColumnDataSource, scale: float, **options: Any) -> Any:
+    def draw(
+        self, figure: Any, source: ColumnDataSource, scale: float, colour: str = "grey", visible: bool = True
+    ) -> Any:
+        """Not by `figure.line`, which makes three glyphs for each one drawn and so slows the page's opening."""
         if len(self.columns) == 2:
-            return figure.varea("x", *self.columns, source=source, alpha=0.16, **options)
-        style = {"line_dash": self.dash, "line_width": self.width * scale, "line_alpha": self.alpha}
-        return figure.line("x", *self.columns, source=source, line_join="round", **style, **options)
+            glyph = VArea(x="x", y1=self.columns[0], y2=self.columns[1], fill_color=colour, fill_alpha=0.16)
+        else:
+            style = {"line_dash": self.dash, "line_width": self.width * scale, "line_alpha": self.alpha}
+            glyph = Line(x="x", y=self.columns[0], line_color=colour, line_join="round", **style)
+        unused = dict.fromkeys(("selection_glyph", "nonselection_glyph", "muted_glyph"))
+        return figure.add_glyph(source, glyph, visible=visible, **unused)
 
 
 class _Lane:
     """The source and glyphs for one curve. Lanes are reused, since making glyphs is slow in the browser."""
 
-    def __init__(self, figure: Any, marks: Sequence[Mark], scale: float, still: ColumnDataSource) -> None:
+    def __init__(self, figure: Any, marks: Sequence[Mark], scale: float, still: ColumnDataSource | None) -> None:
         self.names = list(dict.fromkeys(name for mark in marks for name in mark.columns))
         self.source = ColumnDataSource({name: np.empty(0) for name in ("x", *self.names)})
         self.renderers = {mark: mark.draw(figure, self.source, scale, visible=False) for mark in marks}
         self.main = self.renderers[marks[0]]
-        self.swatch = marks[0].draw(figure, still, scale)
-        self.entry = LegendItem(label={"value": ""}, renderers=[self.swatch], visible=False)
+        swatches = [marks[0].draw(figure, still, scale)] if still else []
+        self.entry = LegendItem(label={"value": ""}, renderers=swatches, visible=False)
         for part in (*self.renderers.values(), self.entry):
             one_way(part)
         self.curve: Curve | None = None
@@ -62,7 +68,8 @@ class _Lane:
                 fade = 0.45 if curve.pinned_from else 1.0
                 part, alpha = ("fill", 0.16) if len(mark.columns) == 2 else ("line", mark.alpha)
                 renderer.glyph.update(**{f"{part}_color": curve.colour, f"{part}_alpha": alpha * fade})
-        self.swatch.glyph.update(line_color=self.main.glyph.line_color, line_alpha=self.main.glyph.line_alpha)
+        for swatch in self.entry.renderers:
+            swatch.glyph.update(line_color=self.main.glyph.line_color, line_alpha=self.main.glyph.line_alpha)
 
 
 class LivePlot(Plot):
@@ -130,7 +137,7 @@ class LivePlot(Plot):
         # The legend points at glyphs of no extent: one that pointed at the curves would be redrawn every frame.
         marks, muted = self.marks(), theme(self.state.dark).muted
         self._still = ColumnDataSource({"x": [reach], **{name: [1.0] for mark in marks for name in mark.columns}})
-        samples = {mark: mark.draw(figure, self._still, self._scale, color=muted) for mark in marks if mark.meaning}
+        samples = {mark: mark.draw(figure, self._still, self._scale, muted) for mark in marks if mark.meaning}
         self._key_entries = {
             mark: LegendItem(label={"value": mark.meaning}, renderers=[glyph], visible=False)
             for mark, glyph in samples.items()
@@ -148,7 +155,8 @@ class LivePlot(Plot):
 
     def _add_lanes(self, figure: Any, count: int) -> None:
         """Later changes only show and hide things: adding a model makes Bokeh walk the whole document."""
-        self._lanes += [_Lane(figure, self.marks(), self._scale, self._still) for _ in range(count)]
+        still = self._still if self.names_methods else None
+        self._lanes += [_Lane(figure, self.marks(), self._scale, still) for _ in range(count)]
         self._hover.renderers = [lane.main for lane in self._lanes]
         named = [lane.entry for lane in self._lanes[: _MOST_NAMED * self.names_methods]]
         self._legend.items = [*named, *self._key_entries.values()]
