@@ -39,7 +39,7 @@ class Transport(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         display = pn.Row(
-            menu(self._state, "pace", 7.3),
+            menu(self._state, "pace", 7.9),
             menu(self._state, "axis", 7.3),
             field(self._state, "log_axis"),
             field(self._state, "bounds"),

@@ -48,12 +48,12 @@ def _a_bcpg() -> Iterator[Figure]:
             racer("bcpg-armijo"),
         ],
     }
-    common = {"partition": "count", "block_count": 5, "start": "gaussian", "l1": 1e-3, "tol": 1e-6, "max_passes": 3000}
+    common = {"partition": "count", "start": "gaussian", "l1": 1e-3, "tol": 1e-6, "max_passes": 3000}
     for i, (topic, methods) in enumerate(lineups.items()):
         for j, penalty in enumerate(("none", "lasso")):
             panels = {
-                data: {**common, "dataset": data, "penalty": penalty, "methods": methods}
-                for data in ("mushrooms", "a9a", "ijcnn1")
+                data: {**common, "dataset": data, "block_count": count, "penalty": penalty, "methods": methods}
+                for data, count in (("mushrooms", 5), ("a9a", 5), ("ijcnn1", 4))
             }
             remark = (
                 "The paper gives no weight: it is 0.001 here."

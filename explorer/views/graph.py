@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper
+from bokeh.models import ColorBar, ColumnDataSource, DataRange1d, HoverTool, LinearColorMapper
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from explorer.theme import DIVERGING, theme
@@ -52,6 +52,8 @@ class GraphPlot(Plot):
             line_color=colours.muted,
             name="features",
         )
+        # Ranges follow the dots alone: Bokeh's bounds for a curve with no bend along one axis are not finite.
+        figure.x_range, figure.y_range = (DataRange1d(renderers=[dots]) for _ in "xy")
         figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @value", visible=False))
         figure.add_layout(ColorBar(color_mapper=self._mapper, width=10), "right")
         return figure

@@ -127,7 +127,7 @@ class LivePlot(Plot):
             min_border_right=18,
         )
         figure.xaxis.ticker.desired_num_ticks = 5
-        figure.yaxis.ticker.desired_num_ticks = 6 if self.names_methods else 4
+        figure.yaxis.ticker.desired_num_ticks = (6 if self.names_methods else 4) - self.state.presenting
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None
         self._limits: tuple[float, float] | None = None
@@ -143,7 +143,7 @@ class LivePlot(Plot):
             for mark, glyph in samples.items()
         }
         self._legend = Legend(location="top_right" if self.names_methods else "top_left")
-        self._legend.orientation = "vertical" if self.names_methods else "horizontal"
+        self._legend.ncols = 1 if self.names_methods else 2  # two fit above the narrowest plot
         figure.add_layout(self._legend, "center" if self.names_methods else "above")
         tips = [("", "$name"), (AXIS_LABELS[settings.axis], "$snap_x{%.4g}"), ("value", "$snap_y{%.3g}")]
         self._hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf", "$snap_y": "printf"}, visible=False)

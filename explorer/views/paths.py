@@ -51,7 +51,7 @@ class PathPlot(Plot):
         window = [figure.scatter(**_xy(np.array([frame.min(axis=0), frame.max(axis=0)])), alpha=0)]
         figure.x_range, figure.y_range = (DataRange1d(renderers=window, range_padding=0.15) for _ in "xy")
         self._contours, self._optimum = (ColumnDataSource(_xy(np.empty(0))) for _ in range(2))
-        figure.line("x", "y", source=self._contours, color=colours.line)
+        figure.line("x", "y", source=self._contours, color=colours.muted, alpha=0.4)
         self._lanes, items = [], []
         self._drawn: tuple[Picture | None, float] = (None, 0.0)
         for path in paths:

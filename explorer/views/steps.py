@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from explorer.views.live import LivePlot, Mark
+from explorer.views.live import LivePlot, Mark, span
 
 _VIEWS = {
     "step": ("Step sizes", "effective step", (Mark(("step",), width=2), Mark(("step_low", "step_high"), "all blocks"))),
@@ -21,6 +21,14 @@ class StepPlot(LivePlot):
         started = [curve for curve in self.shown() if len(curve)]
         lacking = started and not any(self.applies(marks[0], curve) for curve in started)
         return title + ": none in this race" * bool(lacking), axis
+
+    def limits(self) -> tuple[float, float]:
+        low, high = super().limits()
+        if self.state.settings.step_view != "step":
+            return low, high
+        # One block whose step has collapsed leaves through the bottom, and does not squash the rest.
+        lines = [self.values(curve, "step", 0) for curve in self.shown() if "step" in curve.columns]
+        return max(low, span(lines)[0] / 1e3), high
 
     def marks(self) -> Sequence[Mark]:
         return _VIEWS[self.state.settings.step_view][2]
