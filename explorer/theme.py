@@ -128,12 +128,13 @@ def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
             item.update(label_text_color=colours.text, label_text_font=FONT, label_text_font_size=f"{size}px")
             item.update(background_fill_color=colours.surface, background_fill_alpha=0.8, border_line_color=None)
             item.update(
-                spacing=0 if item.orientation == "vertical" else 12, padding=0 if item in figure.above else 4, margin=2
+                spacing=4 if item in figure.above else 0, padding=0 if item in figure.above else 4, margin=2
             )
             item.update(glyph_height=size + 4, label_height=size + 4, inactive_fill_color=colours.surface)
         elif isinstance(item, ColorBar):
             item.update(
                 background_fill_color=colours.surface, major_label_text_color=colours.muted, bar_line_color=None
             )
+            item.update(title_text_color=colours.text, title_text_font=FONT, title_text_font_style="normal")
         elif isinstance(item, Label):
             item.update(text_color=colours.text, text_font=FONT, text_font_size=f"{size}px")

@@ -3,7 +3,7 @@
 from typing import Any
 
 import panel as pn
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Legend, LegendItem
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Legend, LegendItem, PrintfTickFormatter
 
 from explorer.controls.fields import menu
 from explorer.model.lineup import times
@@ -39,6 +39,7 @@ class TunePlot(Plot):
         )
         figure.xaxis.ticker = FixedTicker(ticks=list(EXPONENTS))
         figure.xaxis.major_label_overrides = {e: times(2.0**e) for e in EXPONENTS}
+        figure.yaxis[0].update(ticker=FixedTicker(ticks=[1, 10, 100, 1000]), formatter=PrintfTickFormatter(format="%g"))
         self._sources, self._drawn, items, dots = [], -1, [], []
         for entrant in self.tuning.entrants if self.tuning else ():
             source = ColumnDataSource({name: [] for name in ("x", "y", "line", "marker", "status")})
@@ -75,6 +76,10 @@ class TunePlot(Plot):
                 "status": [f"{t.status} after {t.work:.4g}" for t in each],
             }
         self.figure.y_range.update(start=low, end=high * lane ** len(trials))
+        # Bokeh would label only the powers of ten, and a search often spans fewer than two.
+        firsts = (1, 2, 5) if high < 1e4 * low else (1,)
+        ticks = [first * 10.0**power for power in range(-7, 10) for first in firsts]
+        self.figure.yaxis[0].ticker.ticks = [tick for tick in ticks if tick <= high]
 
 
 class TunePage(View):

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from explorer.views.live import LivePlot, Mark, span
 
 _VIEWS = {
@@ -27,8 +29,9 @@ class StepPlot(LivePlot):
         if self.state.settings.step_view != "step":
             return low, high
         # One block whose step has collapsed leaves through the bottom, and does not squash the rest.
-        lines = [self.values(curve, "step", 0) for curve in self.shown() if "step" in curve.columns]
-        return max(low, span(lines)[0] / 1e3), high
+        lines = (self.values(curve, "step", 0) for curve in self.shown() if "step" in curve.columns)
+        usual = [np.nanquantile(line, 0.05) for line in lines if np.isfinite(line).any()]
+        return max(low, span([usual])[0] / 1e3) if usual else low, high
 
     def marks(self) -> Sequence[Mark]:
         return _VIEWS[self.state.settings.step_view][2]

@@ -10,6 +10,7 @@ from solvers.kernels.linear import distance2, inner
 from solvers.kernels.losses import derivatives, mean_loss, mean_slope
 from solvers.kernels.model import Model, margins, model
 from solvers.problems.base import BaseProblem
+from solvers.problems.eigen import EigenProblem
 from solvers.problems.problem import Problem
 
 
@@ -52,5 +53,20 @@ class LinearModelMeter(Meter):
         return {"objective": f + self.problem.g(x), "nonzeros": float(np.count_nonzero(x)), "curvature": curvature}
 
 
+class EigenMeter(Meter):
+    """The objective is concave, so its curvature is read as a size: |grad f(V) - grad f(V')| / |V - V'|."""
+
+    problem: EigenProblem
+    _before: Floats | None = None
+
+    def read(self, x: Floats) -> dict[str, float]:
+        move, self._before = np.zeros(0) if self._before is None else x - self._before, x
+        length = float(np.linalg.norm(move))
+        curvature = 2 * float(np.linalg.norm(self.problem.times_C(move))) / length if length > 1e-8 else math.nan
+        return {**super().read(x), "curvature": curvature}
+
+
 def meter(problem: BaseProblem) -> Meter:
+    if isinstance(problem, EigenProblem):
+        return EigenMeter(problem)
     return LinearModelMeter(problem) if isinstance(problem, Problem) else Meter(problem)

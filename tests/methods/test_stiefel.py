@@ -31,6 +31,15 @@ def test_the_sum_agrees_with_lapack(name, options, data, rank):
     np.testing.assert_allclose(result.x.T @ result.x, np.eye(rank), atol=1e-12)
 
 
+def test_the_curvature_met_is_the_gradients_rate_of_change():
+    problem, points = solvers.EigenProblem(cases.data("dense"), 3), []
+    result = solvers.solve(problem, "aepg", tol=0, max_iter=5, callback=lambda V, _: points.append(V))
+    X, moves = dense(problem.data.X), np.diff(points, axis=0)
+    expected = [np.linalg.norm(2 * X.T @ X @ move) / np.linalg.norm(move) for move in moves]
+    np.testing.assert_allclose(result.trace["curvature"][-len(moves) :], expected, rtol=1e-9)
+    assert max(expected) <= problem.smoothness
+
+
 @each_variant
 def test_a_run_left_going_stays_on_the_manifold(name, options):
     result = solvers.solve(solvers.EigenProblem(cases.data("dense"), 3), name, tol=0, max_passes=3000, **options)

@@ -31,6 +31,10 @@ COLUMN = f"""([title, name, column]) => {{
   const figure = {FIGURES}.findLast((figure) => figure.title?.text.startsWith(title))
   return [...(figure?.renderers.find((r) => r.name === name)?.data_source.data[column] ?? [])]
 }}"""
+X_RANGE = f"""(title) => {{
+  const range = {FIGURES}.findLast((figure) => figure.title?.text.startsWith(title))?.x_range
+  return Number.isFinite(range?.start) && [range.start, range.end]
+}}"""
 
 
 def find_chromium():
@@ -144,6 +148,9 @@ class Tab:
     def column(self, title, name, column):
         """What the browser holds for one named glyph."""
         return self.page.evaluate(COLUMN, [title, name, column])
+
+    def x_range(self, title):
+        return self.page.evaluate(X_RANGE, title)
 
     def upload(self, name, content):
         chooser = self.page.locator("label:visible > input[type=file]")
