@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import ColorBar, Label, Legend
+from bokeh.models import ColorBar, Label, Legend, NoOverlap
 from bokeh.palettes import RdBu11
 
 FONT = "system-ui, -apple-system, Segoe UI, Roboto, Helvetica Neue, Liberation Sans, Arial, sans-serif"
@@ -118,7 +118,7 @@ def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
         grid.grid_line_color = colours.grid
     for axis in figure.axis:
         axis.update(axis_line_color=colours.line, major_tick_line_color=colours.line, minor_tick_line_color=None)
-        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4)
+        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap())
         for part, colour in (("axis_label", colours.text), ("major_label", colours.muted)):
             axis.update(
                 **{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": f"{size}px"}
@@ -127,14 +127,12 @@ def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
         if isinstance(item, Legend):
             item.update(label_text_color=colours.text, label_text_font=FONT, label_text_font_size=f"{size}px")
             item.update(background_fill_color=colours.surface, background_fill_alpha=0.8, border_line_color=None)
-            item.update(
-                spacing=4 if item in figure.above else 0, padding=0 if item in figure.above else 4, margin=2
-            )
+            item.update(spacing=4 if item in figure.above else 0, padding=0 if item in figure.above else 4, margin=2)
             item.update(glyph_height=size + 4, label_height=size + 4, inactive_fill_color=colours.surface)
         elif isinstance(item, ColorBar):
             item.update(
                 background_fill_color=colours.surface, major_label_text_color=colours.muted, bar_line_color=None
             )
-            item.update(title_text_color=colours.text, title_text_font=FONT, title_text_font_style="normal")
+            item.title = None
         elif isinstance(item, Label):
             item.update(text_color=colours.text, text_font=FONT, text_font_size=f"{size}px")

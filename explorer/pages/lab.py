@@ -23,6 +23,8 @@ _INTRODUCTION = (
     "M bounds how fast the whole gradient changes. A-CODER's step rests on L, which sees only the block triangle of "
     "the Hessian H. L can be as large as 2√m M for m blocks, but it seldom is."
 )
+_WHOLE = "@media (max-width: 1000px) { :host { flex: none !important; height: 620px !important; } }"
+"""On a tablet the page scrolls, not each pair of plots."""
 
 
 class LabPage(View):
@@ -86,7 +88,7 @@ class LabPage(View):
         if isinstance(items[0], str):
             return card(text(items[0], css=[table.CSS]), sizing_mode="stretch_width", styles={"flex": "none"})
         cards = [card(pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0, min_height=220)) for figure in items]
-        return pn.Row(*cards, sizing_mode="stretch_both", margin=0, stylesheets=[NARROW_ROW])
+        return pn.Row(*cards, sizing_mode="stretch_both", margin=0, stylesheets=[NARROW_ROW, _WHOLE])
 
     def _own(self) -> None:
         problem, self._wanted = self.state.preview.problem, False

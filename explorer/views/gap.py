@@ -89,6 +89,9 @@ class GapPlot(LivePlot):
     def update(self) -> None:
         super().update()
         self._hint.visible = not self.state.curves
+        on_average = {"in expectation" in curve.guarantee for curve in self.shown() if self.applies(_PROVED, curve)}
+        rider = "" if True not in on_average else " (on average if random)" if False in on_average else " on average"
+        self._key_entries[_PROVED].label = {"value": _PROVED.meaning + rider}
         floor = floor_of(self.optimum)
         in_view = self.optimum is not None and floor >= self.figure.y_range.start
         self._floor_line.update(location=floor, visible=in_view)

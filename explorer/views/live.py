@@ -127,7 +127,7 @@ class LivePlot(Plot):
             min_border_right=18,
         )
         figure.xaxis.ticker.desired_num_ticks = 5
-        figure.yaxis.ticker.desired_num_ticks = (6 if self.names_methods else 4) - self.state.presenting
+        figure.yaxis.ticker.desired_num_ticks = 6 if self.names_methods else 4
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None
         self._limits: tuple[float, float] | None = None
