@@ -203,6 +203,9 @@ class Run:
         # A loss with a bounded gradient never overflows: too large a step leaves it bouncing far above its start.
         if last < first + size or len(self.records) < 120:
             return False
+        # Short iterations fill the window within a few passes, before an adaptive method has recovered.
+        if self.records[-1]["passes"] - self.records[-100]["passes"] < 50:
+            return False
         recent = [record["objective"] for record in self.records[-100:]]
         return min(recent) > first + size and min(recent[50:]) > 0.9 * min(recent[:50])
 

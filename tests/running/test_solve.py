@@ -19,6 +19,14 @@ def test_bouncing_far_above_the_start_counts_as_diverging():
     assert solvers.solve(cases.problem(penalty="lasso"), "ista", multiplier=1000).status == "diverged"
 
 
+def test_an_early_overshoot_in_many_short_iterations_is_not_divergence():
+    problem = solvers.Problem(solvers.load_dataset("a9a"), penalty=solvers.Lasso(1e-3))
+    result = solvers.solve(problem, "aepg-spider", max_passes=100)
+    objective = result.trace["objective"]
+    assert objective.rolling(100).min().max() > 2 * objective[0]
+    assert result.status == "converged"
+
+
 def test_converged_means_certified():
     problem = cases.problem()
     result, best = solvers.solve(problem, "fista", tol=1e-9), solvers.optimum(problem)
