@@ -30,7 +30,7 @@ class StepPlot(LivePlot):
             return low, high
         # One block whose step has collapsed leaves through the bottom, and does not squash the rest.
         lines = (self.values(curve, "step", 0) for curve in self.shown() if "step" in curve.columns)
-        usual = [np.nanquantile(line, 0.05) for line in lines if np.isfinite(line).any()]
+        usual = [float(np.nanquantile(line, 0.05)) for line in lines if np.isfinite(line).any()]
         return max(low, span([usual])[0] / 1e3) if usual else low, high
 
     def marks(self) -> Sequence[Mark]:

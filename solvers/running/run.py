@@ -207,7 +207,8 @@ class Run:
         if self.records[-1]["passes"] - self.records[-100]["passes"] < 50:
             return False
         recent = [record["objective"] for record in self.records[-100:]]
-        return min(recent) > first + size and min(recent[50:]) > 0.9 * min(recent[:50])
+        falling = min(recent[50:]) <= 0.9 * min(recent[:50]) or bool(np.all(np.diff(recent[50:]) < 0))
+        return min(recent) > first + size and not falling
 
     def scores(self, trace: Mapping[str, Floats], best: Optimum) -> dict[str, Floats]:
         """The gap, and the theorem's bound on it, for some rows of this run's trace."""

@@ -169,3 +169,10 @@ def test_refusals():
         solvers.lipschitz(SMALL)
     with pytest.raises(ValueError, match="squared magnitudes"):
         solvers.Problem(cases.data("dense"), "phase-retrieval")
+
+
+@pytest.mark.parametrize("name", ["aepg", "aepg-spider"])
+def test_the_default_first_step_suits_large_features(name):
+    data = solvers.load_dataset("german")
+    problem = solvers.Problem(solvers.Dataset(1000 * data.X, data.y), penalty=solvers.Lasso(0.01, relative=True))
+    assert solvers.solve(problem, name).status == "converged"

@@ -79,7 +79,7 @@ class CompiledAepg(AepgOptions, CompiledMethod):
 
     def default_v0(self) -> float:
         problem, exact = self.problem, self.E.q == 1
-        if problem.loss.name == "logistic":
+        if problem.loss.name == "logistic" and problem.lipschitz.M <= 10:
             return 0.05
         if problem.loss.convex:
             return problem.lipschitz.M if exact else 2 * problem.smoothness
@@ -124,8 +124,8 @@ class Aepg(CompiledAepg):
         update=(r"G = \nabla f(y)", *STEPS),
         guarantee=STATIONARY,
         cost="An iteration is one gradient, or one product with $C$: 1 pass.",
-        departures="It is not free of scale: $v_0$ matters. The paper's 0.05 is the default for the logistic loss, "
-        "whose gradient is bounded. On other losses it can overshoot by many orders of magnitude, so the default is "
+        departures="It is not free of scale: $v_0$ matters. The paper's 0.05 is the default for the logistic loss "
+        r"with $M \le 10$. Elsewhere it can overshoot by many orders of magnitude, so the default is "
         "$M$, or for phase retrieval an eighth of the samples' mean-square smoothness near a solution. For "
         r"eigenvalues it is the paper's 0.001, with $C$ scaled to trace $-1$ and $\beta = 0$. The paper's prox of its "
         "capped penalty omits a candidate, so an exact one is used.",

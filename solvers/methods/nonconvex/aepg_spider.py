@@ -19,8 +19,8 @@ class AepgSpider(CompiledAepg, SpiderMethod):
         update=(SPIDER, *STEPS),
         guarantee=STATIONARY,
         cost=COST,
-        departures="The default $v_0$ is the paper's 0.05 for the logistic loss only. On the others the first noisy "
-        "steps would throw the point far away and shrink the steps for good, so it is twice the samples' "
+        departures=r"The default $v_0$ is the paper's 0.05 for the logistic loss with $M \le 10$. Elsewhere the first "
+        "noisy steps would throw the point far away and shrink the steps for good, so it is twice the samples' "
         "mean-square smoothness, and three times for phase retrieval.",
         reference=f"{PAPER}, Algorithm 1.",
     )
