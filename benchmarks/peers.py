@@ -7,9 +7,9 @@ setting that reaches the gap, and then timed at that setting.
 """
 
 import contextlib
+import io
 import logging
 import math
-import os
 import sys
 import time
 import warnings
@@ -73,20 +73,6 @@ def peers(X: Any, y: Any, l1: float, l2: float) -> Iterator[tuple[str, Fit, Sequ
     yield "skglm", skglm, TOLERANCES
 
 
-@contextlib.contextmanager
-def silence() -> Iterator[None]:
-    """cyanure prints from C, past `sys.stdout`."""
-    kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(sink, 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(kept, 1)
-        os.close(kept)
-        os.close(sink)
-
-
 def peer_time(problem: solvers.Problem, fit: Fit, settings: Sequence[float], limit: float) -> float:
     fit(settings[0])  # compiles
     for setting in settings:
@@ -126,7 +112,7 @@ def rows(names: Sequence[str]) -> Iterator[list[object]]:
         data = dataset(name)
         for label, (l1, l2) in PENALTIES.items():
             problem, theirs = solvers.Problem(data, "logistic", solvers.ElasticNet(l1, l2)), dict[str, float]()
-            with silence():
+            with contextlib.redirect_stdout(io.StringIO()):
                 for peer, fit, settings in peers(data.X.copy(), data.y.copy(), l1, l2):
                     limit = min([GIVE_UP_SECONDS, *(GIVE_UP_RATIO * seconds for seconds in theirs.values())])
                     theirs[peer] = min(theirs.get(peer, math.inf), peer_time(problem, fit, settings, limit))
