@@ -322,9 +322,6 @@ class State(param.Parameterized):
         def rescore(best: Any) -> None:
             outcome.optimum = best
             for collector in collectors:
-                for run in collector.runs:
-                    if run.status == "budget":
-                        run.judge()
                 collector.collect(best, race.failures if race else {})
 
         return rescore

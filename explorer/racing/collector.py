@@ -23,9 +23,13 @@ class Collector:
 
     def collect(self, best: Optimum | None, failures: Mapping[Run, str]) -> None:
         curve, first = self.curve, self.runs[0]
+        for run in self.runs:
+            if best and run.status == "budget":
+                run.judge()  # it may have ended before the optimum arrived
         # Statuses are read before records, so that a run seen to be over is seen whole.
         statuses = ["failed" if run in failures else run.status for run in self.runs]
         before, rescored, self._optimum = self._traces, best is not self._optimum, best
+        rescored |= any(len(run.records) < _rows(trace) for run, trace in zip(self.runs, before, strict=True))
         self._traces = [
             self._extend(run, {} if rescored else trace) for run, trace in zip(self.runs, before, strict=True)
         ]
@@ -38,13 +42,15 @@ class Collector:
         commonest, count = Counter(statuses).most_common(1)[0]
         if "running" in statuses:
             curve.status = "running" if len(curve) else "waiting"
+        elif "budget" in statuses and first.stopping.tol and not best:
+            curve.status, curve.message = "waiting", "Whether it converged is known once F* is."
         else:
             run = self.runs[statuses.index(commonest)]
             share = f"{count} of {len(statuses)} seeds. " if len(statuses) > 1 else ""
             curve.status, curve.message = commonest, share + failures.get(run, run.message)
 
     def _extend(self, run: Run, trace: dict[str, Floats]) -> dict[str, Floats]:
-        held = len(trace.get("iteration", ()))
+        held = _rows(trace)
         if not (records := run.records[held:]):
             return trace
         new = columns(records)
@@ -54,6 +60,10 @@ class Collector:
         return {
             name: np.concatenate([trace.get(name, blank[:held]), new.get(name, blank[held:])]) for name in trace | new
         }
+
+
+def _rows(trace: Mapping[str, Floats]) -> int:
+    return len(trace.get("iteration", ()))
 
 
 def median(traces: Sequence[Mapping[str, Floats]], statuses: Sequence[str]) -> dict[str, Floats]:

@@ -1,6 +1,6 @@
 """Several runs advancing in step on the shared threads.
 
-Workers only append to each run's records, and the page only reads them, so it never waits for a solver.
+Workers append to each run's records, and the page only reads them, so it never waits for a solver.
 """
 
 import logging

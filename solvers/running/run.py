@@ -14,6 +14,7 @@ from solvers.kernels.jit import solver_clock
 from solvers.methods.base import CompiledMethod, Guarantee, Start
 from solvers.methods.registry import find
 from solvers.problems.base import BaseProblem, Optimum
+from solvers.running.hindsight import Hindsight, Moment
 from solvers.running.meter import meter
 from solvers.running.optimum import known_optimum, optimum
 from solvers.running.result import Result, Status
@@ -83,6 +84,7 @@ class Run:
         self._rates = {"iteration": 1.0, "passes": math.inf, "time": math.inf}
         self._next_record = 0
         self._unrecorded = False
+        self._hindsight = Hindsight(stopping.tol)
 
     @property
     def optimum(self) -> Optimum | None:
@@ -165,6 +167,8 @@ class Run:
         self.x = x if finite else self.x
         self.steps = None if method.steps is None else method.steps.copy()
         self.records.append(record)
+        if best is None and self.stopping.tol:
+            self._hindsight.note(Moment(len(self.records), record, self.x, self.steps))
         self._unrecorded = False
         if scheduled:
             k = method.iteration
@@ -182,18 +186,31 @@ class Run:
 
     def judge(self) -> None:
         """Decide from the last record whether the run is over. Worth repeating when the optimum arrives."""
-        last, tol, best = self.records[-1], self.stopping.tol, self.optimum
+        tol, best = self.stopping.tol, self.optimum
+        if best and self._hindsight.moments:
+            self._go_back(best)
         if self._diverged():
             self.status, self.message = "diverged", DIVERGENCE_HINT
-        elif tol and best and best.kind == "none" and last.get("stationarity", math.inf) <= tol:
-            self.status, self.message = "converged", f"Stationary to within {tol:g}. {best.message}"
-        elif tol and best and last["objective"] - best.value + best.gap <= tol:
-            self.status, self.message = "converged", f"The gap is at most {tol:g}. {best.message}".strip()
+        elif tol and best and self._within_tolerance(self.records[-1], best):
+            reached = "Stationary to within" if best.kind == "none" else "The gap is at most"
+            self.status, self.message = "converged", f"{reached} {tol:g}. {best.message}".strip()
         elif budget := self._budget_spent():
             about = best.message if best else ""
             if best and best.kind != "none" and 0 < tol < best.floor:
                 about = f"No gap below {best.floor:.0e} can be certified here."
             self.status, self.message = "budget", f"The budget of {budget} is spent. {about}".strip()
+
+    def _within_tolerance(self, record: Mapping[str, float], best: Optimum) -> bool:
+        if best.kind == "none":
+            return record.get("stationarity", math.inf) <= self.stopping.tol
+        return record["objective"] - best.value + best.gap <= self.stopping.tol
+
+    def _go_back(self, best: Optimum) -> None:
+        """To the first point within the tolerance, if the run passed one before the optimum was known."""
+        moments, self._hindsight.moments = self._hindsight.moments, []
+        if first := next((each for each in moments if self._within_tolerance(each.record, best)), None):
+            self.records, self.x, self.steps = self.records[: first.count], first.x, first.steps
+            self.position, self._unrecorded = {name: first.record[name] for name in self.position}, False
 
     def _diverged(self) -> bool:
         first, last = self.records[0]["objective"], self.records[-1]["objective"]

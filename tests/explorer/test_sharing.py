@@ -130,9 +130,9 @@ def uploaded(tmp_path, monkeypatch):
 def test_hostile_names_stay_text_in_every_export(uploaded):
     outcome, curves, display = uploaded.outcome, uploaded.curves, uploaded.settings.to_dict()
     run_script(uploaded)
-    solution = pd.read_csv(io.BytesIO(tables.solution_csv(outcome)), float_precision="round_trip")
+    solution = pd.read_csv(io.BytesIO(tables.solution_csv(outcome)), converters={"FISTA": float})
     assert list(solution["feature"]) == ["'=1+1", "<b>x</b>"] and list(solution["FISTA"]) == list(curves[0].x)
-    traces = pd.read_csv(io.BytesIO(tables.traces_csv(outcome, curves)), float_precision="round_trip")
+    traces = pd.read_csv(io.BytesIO(tables.traces_csv(outcome, curves)), converters={"gap": float})
     assert list(traces.query("method == 'A-CODER'")["gap"]) == list(curves[1].column("gap"))
     svg = figures.picture(outcome, curves, display, "svg")
     assert ElementTree.fromstring(svg).tag.endswith("svg") and b"A-CODER" in svg and b"max_passes=30" in svg

@@ -157,3 +157,24 @@ def test_the_notebook_object_hands_back_results_and_leaves_no_timer():
     assert list(drawn.values()[0].dimension_values(1)) == list(results["FISTA"].trace["gap"])
     with pytest.raises(ValueError, match="l1 must be"):
         race.update(l1=-1).run().wait()
+
+
+@pytest.mark.parametrize("penalty", ["ridge", "none"])
+def test_a_late_optimum_does_not_change_the_results(monkeypatch, penalty):
+    data = solvers.synthetic(12, 30)  # separable, so with no penalty the measure is stationarity
+    real, released = solvers.optimum, threading.Event()
+    monkeypatch.setattr(solvers, "optimum", lambda problem: released.wait(120) and real(problem))
+    settings = {"penalty": penalty, "l2": 0.1, "tol": 1e-3, "max_passes": 2000, "methods": ["fista", "vrada"]}
+    race = explorer.Explorer(data, pace="full", **settings).run()
+    state = race._state
+    try:
+        while state.phase != "finished":
+            state.frames.tick()
+        assert [(curve.status, curve.last("passes") >= 2000) for curve in state.curves] == [("waiting", True)] * 2
+    finally:
+        released.set()
+    for curve, result in zip(state.curves, race.wait().values(), strict=True):
+        alone = solvers.solve(result.problem, result.method, tol=1e-3)
+        assert (curve.status, curve.last("passes"), result.passes) == ("converged", alone.passes, alone.passes)
+        assert alone.passes < 1000
+        np.testing.assert_array_equal(curve.x, alone.x)
