@@ -80,7 +80,9 @@ def read(path: Path) -> Lesson:
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         top = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-        if checks.whole("format", top.get("format"), at_least=1) > FORMAT:
+        if "format" not in top:
+            raise ValueError(f"Its first line must be: format = {FORMAT}")
+        if checks.whole("format", top["format"], at_least=1) > FORMAT:
             raise ValueError("It is for a newer Descent Explorer.")
         _fields(top, "The lesson", ("title", "summary"), {"format": int, "settings": dict, "steps": list})
         steps = []
