@@ -65,9 +65,7 @@ class Subproblem:
 
     def __init__(self, curvature: Floats | Factor, gradient: Floats, x: Floats, g: Penalty, units: Ints) -> None:
         self.x, self.z, self.g, self.units, self.curvature = x, x.copy(), g, units, curvature
-        # Wide ridge problems are solved without scaling, so their diagonal is not worth a pass.
-        wide = isinstance(curvature, Factor) and curvature.n < len(x) == g.count
-        self.diagonal = np.zeros_like(x) if wide and is_smooth(g) and g.l2 > 0 else curvature.diagonal()
+        self.diagonal = curvature.diagonal()
         if isinstance(curvature, Factor):
             self.H, self.q = None, Quadratic(curvature.lines, False, gradient, np.zeros(curvature.n))
         else:
