@@ -78,7 +78,7 @@ class Dataset:
         parts = (self.X.indptr, self.X.indices, self.X.data) if sp.issparse(self.X) else (self.X,)
         digest = hashlib.sha256(repr(self.X.shape).encode())
         for part in (*parts, self.y):
-            digest.update(part)
+            digest.update(part.data)
         return digest.hexdigest()
 
     @once

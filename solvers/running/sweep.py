@@ -86,7 +86,9 @@ def sweep(
 
 def _cells(methods: Any, shared: Mapping[str, Any], seeds: Any, x0: object) -> list[Cell]:
     entries = [methods] if isinstance(methods, str) else methods.items() if isinstance(methods, Mapping) else methods
-    lineup = [(find(entry[0]), entry[1]) if isinstance(entry, tuple) else (find(entry), {}) for entry in entries]
+    lineup: list[tuple[type[Method], Mapping[str, Any]]] = [
+        (find(entry[0]), entry[1]) if isinstance(entry, tuple) else (find(entry), {}) for entry in entries
+    ]
     seeds = [*seeds] if np.iterable(seeds) else range(checks.whole("seeds", seeds, at_least=1))
     seeds = [checks.whole("A seed", seed, at_least=0) for seed in seeds]
     for name in shared:
