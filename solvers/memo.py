@@ -2,8 +2,10 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Generic, TypeVar, cast
+
+import numpy as np
 
 T = TypeVar("T")
 _MISSING: Any = object()
@@ -39,9 +41,28 @@ class Memo:
         slot = self._slots.get(key)
         return None if slot is None or slot.value is _MISSING else slot.value
 
+    def facts(self) -> dict[str, Any]:
+        """The named values that are worth telling another process: numbers and vectors, but no matrix or object."""
+        with self._lock:
+            values = {key: slot.value for key, slot in self._slots.items() if isinstance(key, str)}
+        return {key: value for key, value in values.items() if _plain(value) and getattr(value, "ndim", 0) < 2}
+
+    def learn(self, facts: Mapping[str, Any]) -> None:
+        """Take another process's `facts`, except those that are known here already. Never waits."""
+        with self._lock:
+            for key, value in facts.items():
+                if (slot := self._slots.setdefault(key, _Slot())).value is _MISSING:
+                    slot.value = value
+
     def __reduce__(self) -> tuple[type, tuple[int]]:
         # A copy sent to another process starts empty: locks do not travel.
         return Memo, (self._size,)
+
+
+def _plain(value: Any) -> bool:
+    if type(value) in (tuple, dict):
+        return len(value) <= 16 and all(map(_plain, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, int | float | str | np.generic | np.ndarray)
 
 
 class once(Generic[T]):

@@ -1,10 +1,12 @@
 """The problem that the settings describe, worked out ahead of a race."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import solvers
 from explorer.model import recipe
+from explorer.model.settings import OWN_DATA
 from solvers.problems.base import BaseProblem
 
 
@@ -15,11 +17,14 @@ class Preview:
     caption: str
     notes: tuple[str, ...]
     warmed: bool = False
+    key: Hashable = field(default_factory=object)
+    """Equal for the previews of one problem, in any tab."""
 
 
 def preview(values: dict[str, Any], own_data: solvers.Dataset | None) -> Preview:
     problem = recipe.build(values, own_data)
-    return Preview(values, problem, recipe.caption(values, problem), problem.notes)
+    key = object() if values["dataset"] == OWN_DATA else recipe.key(values)
+    return Preview(values, problem, recipe.caption(values, problem), problem.notes, key=key)
 
 
 def levels(problem: BaseProblem) -> dict[str, float]:

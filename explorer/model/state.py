@@ -64,6 +64,7 @@ class State(param.Parameterized):
         super().__init__(**{"notice": cache_notice() or "", **params})
         self.settings = settings or Settings()
         self.frames = Frames(self._draw, self.fail)
+        self.jobs = self.frames.jobs
         self.on_close: list[Callable[[], None]] = []
         self._race: Race | None = None
         self._collectors: list[Collector] = []
@@ -126,6 +127,7 @@ class State(param.Parameterized):
         wanted = (recipe.key(values), self.own_data if values["dataset"] == OWN_DATA else None)
         if wanted != self._wanted:
             self._wanted, self._invalid = wanted, ""
+            self.jobs.problem_changed()
             self._build()
         self.error = self._invalid or self._complaint()
 

@@ -1,6 +1,5 @@
 """The one timer of a page: it draws frames while there is something to draw, and hands back finished chores."""
 
-import logging
 import math
 import time
 import weakref
@@ -10,22 +9,14 @@ from typing import Any, ClassVar, TypeVar
 
 import panel as pn
 
-logger = logging.getLogger(__name__)
+from explorer.work.job import explain
+from explorer.work.jobs import Jobs
+
 T = TypeVar("T")
 
 FRAME_MS = 50
 PAGES_AT_FULL_RATE = 5
 """Beyond this many, every page's timer slows down: a tick costs something even when it draws nothing."""
-
-
-def explain(error: BaseException) -> str:
-    """A message for the page. Anything but a ValueError is a fault of ours, so it is logged too."""
-    if isinstance(error, ValueError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "There is not enough memory for that."
-    logger.error("A background task failed", exc_info=error)
-    return f"Something went wrong ({type(error).__name__}). The server's log has the details."
 
 
 class Frames:
@@ -41,6 +32,7 @@ class Frames:
         self._chores: list[tuple[Future[Any], Callable[[Any], None], Callable[[str], None]]] = []
         # For work that cannot be sliced. Each page has its own few threads, so it can only hold up itself.
         self._threads = ThreadPoolExecutor(4, thread_name_prefix="chore")
+        self.jobs = Jobs(self.wake, report)
         self._timer: Any = None
         self._drawn = 0.0
         self._closed = False
@@ -70,7 +62,7 @@ class Frames:
 
     def tick(self) -> None:
         began, ready = time.monotonic(), [chore for chore in self._chores if chore[0].done()]
-        if not (ready or self._has_turn(began)):
+        if not (ready or self.jobs.answered or self._has_turn(began)):
             return
         self._chores = [chore for chore in self._chores if chore not in ready]
         with pn.io.hold():
@@ -81,10 +73,11 @@ class Frames:
                     failed(explain(error))
                 else:
                     done(future.result())
+            self.jobs.deliver()
             more = self._draw()
         Frames._last_frame = self._drawn = time.monotonic()
         Frames._cost += (min(self._drawn - began, 0.1) - Frames._cost) / 8
-        if not more and not self._chores:
+        if not (more or self._chores or self.jobs.pending):
             self._stop()
         elif self._timer is not None:
             self._timer.period = FRAME_MS * math.ceil(len(self.ticking) / PAGES_AT_FULL_RATE)
@@ -109,4 +102,5 @@ class Frames:
         self._closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         self._chores.clear()
+        self.jobs.close()
         self._stop()

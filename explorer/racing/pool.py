@@ -1,12 +1,11 @@
 """The threads that every visitor's work shares."""
 
 import contextlib
-import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-CORES = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+from explorer.work.room import CORES
 
 SLICES = ThreadPoolExecutor(CORES + 2, thread_name_prefix="solver")
 """Short slices of races, first come first served, so races take turns. One race holds at most `CORES` threads,

@@ -1,5 +1,6 @@
 """Studies of the cyclic constant L against the classical M."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +23,10 @@ TABLE_1 = {
 SIZES = (10, 20, 50, 100, 200, 500, 1000)
 FIXED = 100
 MAX_DRAWN = 200
+SECONDS_A_SERIES = 20.0
+"""After this long, a series is drawn as far as it has got."""
+SECONDS = 100.0
+"""The budget of a whole study."""
 
 Row = dict[str, Any]
 
@@ -84,3 +89,22 @@ def matrices(problem: solvers.Problem) -> tuple[Floats, Floats]:
     size, ptr = min(problem.d, MAX_DRAWN), problem.partition.ptr
     triangles = DenseTriangles(problem.ordered[:, :size], np.append(ptr[ptr < size], size))
     return problem.loss.curvature * triangles.H, problem.loss.curvature * triangles.upper(np.eye(size))
+
+
+def _series(rows: Iterator[Row]) -> list[Row]:
+    deadline, kept = time.monotonic() + SECONDS_A_SERIES, []
+    for row in rows:
+        kept.append(row)
+        if time.monotonic() > deadline:
+            break
+    return kept
+
+
+def study(problem: solvers.Problem) -> tuple[list[Row], list[Row], Floats, Floats]:
+    """L/M by the number of blocks and by their order, H, and its block triangle."""
+    return _series(by_block_count(problem)), _series(by_block_order(problem)), *matrices(problem)
+
+
+def paper() -> tuple[list[Row], list[Row], list[Row]]:
+    """Figure 1 with n growing and with d growing, and Table 1."""
+    return _series(figure_1("n")), _series(figure_1("d")), list(table_1())

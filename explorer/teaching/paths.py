@@ -62,10 +62,10 @@ def _walk(problem: solvers.Problem, entrant: Entrant, start: Floats, seed: int) 
     corners, ends, extra = [start], [0], []
     with np.errstate(all="ignore"):
         while method.iteration < ITERATIONS and np.abs(corners[-1]).max() < 1e3:
-            drawn, k = copy.deepcopy(rng) if kind.is_random(entrant.options) else rng, method.iteration
+            before, k = copy.deepcopy(rng) if kind.is_random(entrant.options) else rng, method.iteration
             method.advance(1)
             method.iteration = k + 1
-            corners += method.route(corners[-1], drawn)
+            corners += method.route(corners[-1], before)
             ends.append(len(corners) - 1)
             extra.append(method.sequences())
     return Path(entrant, np.array(corners), ends, {name: np.array([row[name] for row in extra]) for name in extra[0]})
@@ -82,6 +82,11 @@ def sketch(problem: solvers.Problem, entrants: Sequence[Entrant], start: Sequenc
     able = [entrant for entrant in entrants if not entrant.kind.refusal(problem, entrant.options)]
     paths = [_walk(problem, entrant, np.array(start, dtype=np.float64), seed) for entrant in able]
     return Picture(_contours(axis, axis, excess), best.x, paths)
+
+
+def drawn(shape: Sequence[Any], entrants: Sequence[Entrant], start: Sequence[float], seed: int = 0) -> Picture:
+    """The sketch of the problem that `two_variables(*shape)` makes."""
+    return sketch(two_variables(*shape), entrants, start, seed)
 
 
 def _recorded(problem: BaseProblem, entrant: Entrant, values: Mapping[str, Any]) -> Floats:

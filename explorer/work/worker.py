@@ -1,0 +1,101 @@
+"""Inside a worker process: taking a job, and keeping in touch while it runs."""
+
+import contextlib
+import os
+import queue
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+import solvers
+from explorer.work.parcel import Parcel, Shared, pack, receive, send, unpack
+
+SETTINGS = "DESCENT_"
+"""Environment variables that start so follow each job, since a notebook may change them at any time."""
+
+here = threading.local()
+"""`here.report` is set on a thread that does a job in the server's own process."""
+
+_pipe: Connection | None = None
+_inbox: "queue.SimpleQueue[Parcel]" = queue.SimpleQueue()
+_shared: Shared = []
+_sending = threading.Lock()
+
+
+def report(item: Any) -> None:
+    """Hand part of the result to the tab that asked for this job. Outside a job it does nothing."""
+    if _pipe is not None:
+        _send("news", item)
+    elif sink := getattr(here, "report", None):
+        sink(item)
+
+
+def orders(seconds: float) -> list[Any]:
+    """What the tab has told this job since it last asked, after waiting at most so long for something."""
+    parcels = []
+    with contextlib.suppress(queue.Empty):
+        parcels.append(_inbox.get(timeout=seconds))
+        while True:
+            parcels.append(_inbox.get_nowait())
+    return [unpack(parcel, _shared) for parcel in parcels]
+
+
+def _send(kind: str, content: Any) -> None:
+    assert _pipe is not None
+    parcel = pack(kind, content, _shared)
+    with _sending:
+        send(_pipe, parcel)
+
+
+def _listen(pipe: Connection) -> None:
+    try:
+        while True:
+            _inbox.put(receive(pipe))
+    finally:
+        os._exit(0)  # the server has gone
+
+
+def begin(incoming: Connection, outgoing: Connection) -> None:
+    global _pipe
+    _pipe = outgoing
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C, or a notebook's Interrupt, is for the server to act on
+    threading.Thread(target=_listen, args=(incoming,), daemon=True).start()
+    with contextlib.suppress(psutil.Error):  # drawing comes first
+        me = psutil.Process()
+        me.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or min(19, me.nice() + 5))
+
+
+def _accept() -> Callable[[], Any]:
+    while (parcel := _inbox.get()).kind != "work":
+        pass  # an order that came too late for the last job
+    environment, methods, work = unpack(parcel, _shared, share=True)
+    for name in [name for name in os.environ if name.startswith(SETTINGS)]:
+        del os.environ[name]
+    os.environ.update(environment)
+    for method in methods:
+        solvers.register(method)
+    return work
+
+
+def perform() -> None:
+    """Do the next job. The last parcel says how it went."""
+    try:
+        work = _accept()
+    except Exception:  # it names something that only the server's process can import
+        _send("foreign", None)
+        return
+    try:
+        _send("result", work())
+    except ValueError as error:
+        _send("error", ValueError(str(error)))
+    except MemoryError:
+        _send("error", MemoryError())
+    except Exception as error:
+        _send("fault", (type(error).__name__, traceback.format_exc()))
+    finally:
+        _shared.clear()
