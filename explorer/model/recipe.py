@@ -1,7 +1,7 @@
 """From settings to a problem."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ import solvers
 from explorer.model.settings import OWN_DATA
 from solvers import checks
 from solvers.arrays import Floats
-from solvers.data.bundled import BUNDLED, load_bundled
-from solvers.data.download import load_download
+from solvers.data.download import SAMPLED, sample_dataset
+from solvers.data.named import load_named
+from solvers.data.synthetic import WORDS_A_DOCUMENT, phase_retrieval, sparse_text, synthetic
 from solvers.memo import Memo
 from solvers.problems.base import BaseProblem
 from solvers.problems.losses import LOSSES
@@ -22,6 +23,15 @@ Values = Mapping[str, Any]
 MAX_GENERATED = 10_000_000
 """The most nonzeros, rows or columns that a visitor may have generated."""
 
+SIZED = ("sparse-text", *SAMPLED)
+"""Text and image sets whose n, d and seed are chosen."""
+
+MATRICES = ("digits", *SIZED)
+"""The sets that phase retrieval takes as its measurement matrix, in the AEPG paper's way."""
+
+_MAKERS: dict[str, Callable[..., solvers.Dataset]] = {
+    maker.__name__: maker for maker in (phase_retrieval, sample_dataset, sparse_text, synthetic)
+}
 _NONCONVEX = ("l1", "cap", "radius")
 _PENALTY_SETTINGS = {
     "ridge": ("l2", "relative"),
@@ -51,8 +61,10 @@ def relevant(values: Values) -> list[str]:
     names = ["dataset", "scaling", "loss"]
     if values["dataset"] == "synthetic":
         names += ["n", "d", "correlation", "conditioning", "density", "data_seed"]
-    elif values["dataset"].startswith("phase-retrieval"):
+    elif values["dataset"].startswith("phase-retrieval") or values["dataset"] in SIZED:
         names += ["n", "d", "data_seed"]
+    elif measurement(values):
+        names += ["data_seed"]
     if values["loss"] == "eigenvalue":
         return [*names, "rank"]
     names += ["intercept", "penalty", "partition"] + ["huber_delta"] * (values["loss"] == "huber")
@@ -68,7 +80,7 @@ def key(values: Values) -> tuple[tuple[str, Any], ...]:
 
 def build(values: Values, own_data: solvers.Dataset | None = None) -> BaseProblem:
     """The problem. Those on bundled data are shared by all visitors; a visitor's own data never are."""
-    if values["dataset"] in (OWN_DATA, "synthetic"):
+    if values["dataset"] in (OWN_DATA, "synthetic", *SIZED):
         return _build(values, own_data)
     return _problems.get(key(values), lambda: _build(values, None))
 
@@ -84,33 +96,43 @@ def _build(values: Values, own_data: solvers.Dataset | None) -> BaseProblem:
 
 
 def generator(values: Values) -> tuple[str, dict[str, Any]] | None:
-    """The function of `solvers` that generates the data, and its arguments. None for stored data."""
+    """The function of `solvers` that generates or samples the data, and its arguments. None for stored data."""
     size = {"n": values["n"], "d": values["d"], "seed": values["data_seed"]}
     if values["dataset"].startswith("phase-retrieval"):
         return "phase_retrieval", {**size, "setting": "paper" if values["dataset"].endswith("paper") else "classroom"}
+    if values["dataset"] in SAMPLED:
+        return "sample_dataset", {"name": values["dataset"], **size}
     if values["dataset"] != "synthetic":
-        return None
+        return ("sparse_text", size) if values["dataset"] == "sparse-text" else None
     classifies = values["loss"] in LOSSES and LOSSES[values["loss"]].classifies
     shape = {name: values[name] for name in ("correlation", "conditioning", "density")}
     return "synthetic", {**size, **shape, "task": "classification" if classifies else "regression"}
+
+
+def measurement(values: Values) -> dict[str, Any] | None:
+    """The arguments with which `solvers.phase_retrieval(matrix=data)` follows the scaling. None if it does not."""
+    measured = values["loss"] == "phase-retrieval" and values["dataset"] in MATRICES
+    return {"setting": "paper", "seed": values["data_seed"]} if measured else None
 
 
 def dataset(values: Values, own_data: solvers.Dataset | None = None) -> solvers.Dataset:
     if recipe := generator(values):
         function, arguments = recipe
         n, d = (checks.whole(name, arguments[name], at_least=1, at_most=MAX_GENERATED // 10) for name in "nd")
-        if n * d * min(1.0, arguments.get("density", 1.0)) > MAX_GENERATED:
-            raise ValueError(f"Generated data are limited to {MAX_GENERATED:,} nonzeros. Lower n, d or the density.")
-        data = _generated.get(repr(recipe), lambda: getattr(solvers, function)(**arguments))
+        text = values["dataset"] in ("sparse-text", "news20", "sector")
+        if n * (WORDS_A_DOCUMENT if text else d * min(1.0, arguments.get("density", 1.0))) > MAX_GENERATED:
+            remedy = "Lower n, d or the density." if function == "synthetic" else "Lower n" + " or d" * (not text) + "."
+            raise ValueError(f"Generated data are limited to {MAX_GENERATED:,} nonzeros. {remedy}")
+        data = _generated.get(repr(recipe), lambda: _MAKERS[function](**arguments))
     elif values["dataset"] != OWN_DATA:
-        data = (load_bundled if values["dataset"] in BUNDLED else load_download)(values["dataset"])
+        data = load_named(values["dataset"])
     elif own_data is None:
         raise ValueError("There are no data of your own yet. Upload a file on the Data page, or pick another set.")
     else:
         data = own_data
-    if values["scaling"] == "none":
-        return data
-    return data.normalize_rows() if values["scaling"] == "rows" else data.standardize()
+    if values["scaling"] != "none":
+        data = data.normalize_rows() if values["scaling"] == "rows" else data.standardize()
+    return phase_retrieval(matrix=data, **how) if (how := measurement(values)) else data
 
 
 def penalty(values: Values) -> Penalty | None:
