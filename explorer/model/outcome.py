@@ -7,7 +7,9 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.methods.registry import METHODS
 from solvers.problems.base import BaseProblem, Optimum
+from solvers.running.advice import BELOW_THE_OPTIMUM
 
 TINY = 1e-18
 
@@ -41,6 +43,17 @@ class Curve:
     """For a pinned curve, the caption of the problem that it ran on."""
     revision: int = 0
     """Goes up when existing rows change. While it stands still, rows are only added."""
+    caveats: str = ""
+    """What a reader should know before comparing it with its rivals."""
+
+    @property
+    def remark(self) -> str:
+        """What the table says beside the numbers."""
+        if self.pinned_from:
+            return self.pinned_from
+        if self.status in ("diverged", "failed") or self.message.endswith(BELOW_THE_OPTIMUM):
+            return self.message
+        return " ".join(filter(None, [self.guarantee and f"{self.guarantee}.", self.caveats]))
 
     def __len__(self) -> int:
         return len(self.columns.get("iteration", ()))
@@ -63,6 +76,15 @@ class Outcome:
     optimum: Optimum | None = None
     own_data: Dataset | None = None
     """The user's data before scaling, if the race ran on them."""
+
+    def __post_init__(self) -> None:
+        known = [(curve, METHODS[curve.method]) for curve in self.curves if curve.method in METHODS]
+        user = next((kind.label for curve, kind in known if kind.uses_gamma(curve.options)), None)
+        for curve, kind in known:
+            curve.caveats = kind.departure(self.problem, curve.options)
+            if user and getattr(self.problem, "gamma", 0) > 0 and kind.uses_gamma(curve.options) is False:
+                remedy = ": try its option strong" * ("strong" in kind.options)
+                curve.caveats = f"{curve.caveats} Ignores the strong convexity that {user} uses{remedy}.".strip()
 
     @property
     def metric(self) -> str:

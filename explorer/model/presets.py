@@ -1,12 +1,22 @@
 """The settings that should follow when a user picks a different kind of problem."""
 
+import contextlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import solvers
-from explorer.model.settings import defaults, racer
+from explorer.model.settings import defaults, racer, stopping
 from solvers.data.bundled import BUNDLED
 from solvers.data.download import DOWNLOADS
+from solvers.problems.base import BaseProblem
+from solvers.running import advice
+
+OPENING = {
+    "dataset": "sonar",
+    "methods": [racer("a-coder", constant="safe"), racer("fista", restart=True)],
+}
+"""The race on a page opened with no link. The settings' own defaults cannot serve: links, lessons and programs that
+leave a setting out rely on them."""
 
 _NONCONVEX_PENALTIES = ("capped-l1", "capped-l1-max", "mcp", "log-sum", "l0")
 _LINEUPS = {
@@ -44,7 +54,9 @@ def _kind(values: Mapping[str, Any]) -> str:
 
 def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
     """A user's change, with those that keep the race runnable: a loss that fits the data, methods that apply."""
-    changes, standard = {name: value}, defaults() if name in ("dataset", "loss", "penalty") else {}
+    changes, standard = {name: value}, defaults() if name in ("dataset", "loss", "penalty", "rtol") else {}
+    if name == "rtol" and value and values["tol"] == standard["tol"]:
+        changes["tol"] = 0.0  # as in `solve`
     if name == "loss" and value == "phase-retrieval" and values["dataset"] in (*BUNDLED, *DOWNLOADS, "synthetic"):
         name, value = "dataset", "phase-retrieval"
         changes[name] = value
@@ -60,3 +72,21 @@ def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any
         changes["methods"] = [racer(method) for method in _LINEUPS[kind]] if kind in _LINEUPS else standard["methods"]
         changes["max_passes"] = {"nonconvex": 400, "eigenvalue": 1000}.get(kind, standard["max_passes"])
     return changes
+
+
+class Mend(NamedTuple):
+    """A change, offered in one click, to settings with which the race would say nothing."""
+
+    label: str
+    why: str
+    changes: dict[str, Any]
+
+
+def mends(values: Mapping[str, Any], problem: BaseProblem) -> list[Mend]:
+    found = []
+    if problem.scaling_note and values["scaling"] != "columns":
+        found.append(Mend("Standardise", problem.scaling_note, {"scaling": "columns"}))
+    with contextlib.suppress(ValueError):  # a tolerance out of range has its own message
+        if why := advice.on_tolerance(problem, stopping(values)):
+            found.append(Mend("Use a relative tolerance", why, {"tol": 0.0, "rtol": 1e-8}))
+    return found

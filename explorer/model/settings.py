@@ -1,6 +1,7 @@
 """Everything that a user can choose, as plain values."""
 
 import copy
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from solvers import checks
 from solvers.data.bundled import BUNDLED
 from solvers.data.download import DOWNLOADS
 from solvers.methods.registry import find
+from solvers.running.stopping import Stopping
 
 MAX_RACERS = 8
 """There are this many colours that can be told apart."""
@@ -135,6 +137,9 @@ class Settings(param.Parameterized):
     methods = param.List([racer("a-coder"), racer("ada-a-coder"), racer("vr-a-coder"), racer("fista")])
 
     tol = _number("Tolerance", 1e-8, "A method stops when its gap is certified to be this small. 0 never stops it.")
+    rtol = _number(
+        "Relative tolerance", 0.0, "It also stops at this fraction of its starting gap, whatever the targets' unit."
+    )
     max_passes = _number("Budget (passes)", 10_000, "A method stops when it has read the data this many times.")
     seed = _number("Seed", 0, "Fixes the methods' random draws, a random start and a random partition.")
     start = _choice(
@@ -171,6 +176,10 @@ class Settings(param.Parameterized):
 
 def defaults() -> dict[str, Any]:
     return Settings().to_dict()
+
+
+def stopping(values: Mapping[str, Any], max_time: float = math.inf) -> Stopping:
+    return Stopping(values["tol"], values["max_passes"], max_time=max_time, rtol=values["rtol"])
 
 
 def checked(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -42,7 +42,7 @@ class Collector:
         commonest, count = Counter(statuses).most_common(1)[0]
         if "running" in statuses:
             curve.status = "running" if len(curve) else "waiting"
-        elif "budget" in statuses and first.stopping.tol and not best:
+        elif "budget" in statuses and first.stopping.has_tolerance and not best:
             curve.status, curve.message = "waiting", "Whether it converged is known once F* is."
         else:
             run = self.runs[statuses.index(commonest)]

@@ -51,7 +51,7 @@ def script(outcome: Outcome) -> str:
         f"    ({curve.label!r}, {curve.method!r}, {curve.options!r}, {list(range(seed, seed + curve.seeds))}),"
         for curve in outcome.curves
     ]
-    stopping = {name: values[name] for name in ("tol", "max_passes")}
+    stopping = {name: values[name] for name in ("tol", *["rtol"] * bool(values["rtol"]), "max_passes")}
     lines = [
         '"""Repeats a race from Descent Explorer."""',
         "",

@@ -78,6 +78,9 @@ class Method:
     converges: ClassVar[bool] = True
     """Whether its defaults reach high accuracy on the convex problems that it accepts."""
 
+    printed: ClassVar[Mapping[str, Any]] = {}
+    """The options that give the method as its paper prints it, where the defaults do not."""
+
     step: float = math.nan
     """The effective step: how far the point moves per unit of gradient."""
     steps: Floats | None = None
@@ -126,6 +129,18 @@ class Method:
         """Whether the seed changes the iterates."""
         return cls.randomised
 
+    @classmethod
+    def departure(cls, problem: Any, options: Mapping[str, Any]) -> str:
+        """Says so if a default takes this run away from the printed method. A label shows only what was chosen."""
+        defaults = {name: cls.options[name].default for name in cls.printed}
+        ours = [f"{name}={cls.printed[name]}" for name, value in defaults.items() if options.get(name, value) == value]
+        return f"Departs from print, which has {' and '.join(ours)}." * bool(ours)
+
+    @classmethod
+    def uses_gamma(cls, options: Mapping[str, Any]) -> bool | None:
+        """Whether its steps or momentum are set from the strong convexity. None if it finds that out, or is unknown."""
+        return None
+
     def setup(self) -> None:
         """Allocate the state and look up constants. Off the clock, so it evaluates no gradient."""
 
@@ -171,10 +186,15 @@ class CompiledMethod(Method):
 
     problem: Problem
     reads_columns: ClassVar[bool] = True
+    knows_gamma: ClassVar[bool] = False
 
     def __init__(self, problem: Any, x0: Floats, rng: np.random.Generator, options: Mapping[str, Any]) -> None:
         super().__init__(problem, x0[problem.partition.order], rng, options)
         self.P, self.R = model(problem, self.reads_columns), stream(rng)
+
+    @classmethod
+    def uses_gamma(cls, options: Mapping[str, Any]) -> bool | None:
+        return bool(options.get("strong", cls.knows_gamma))
 
     def vectors(self, count: int) -> Floats:
         """`count` separate copies of the start."""

@@ -1,5 +1,6 @@
 """What the runner and the dashboard need of any problem."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -15,8 +16,9 @@ from solvers.memo import Memo
 class Optimum:
     """A minimiser `x` and its objective `value`, which is at most `gap` above the true minimum.
 
-    `kind` is "certified" when `gap` is a duality gap, "estimate" when it is a Newton decrement, and "none"
-    when nothing vouches for a minimum. Then `x` is None, `gap` is infinite and `message` says why.
+    `kind` is "certified" when `gap` is a duality gap, and "estimate" when it is a Newton decrement or a duality gap
+    too loose to be useful. It is "none" when nothing vouches for a minimum: then `x` is None and `gap` is infinite.
+    `message` explains the last two.
     """
 
     x: Floats | None = field(repr=False)
@@ -24,6 +26,8 @@ class Optimum:
     gap: float
     kind: Literal["certified", "estimate", "none"] = "certified"
     message: str = ""
+    lowest: float = field(default=-math.inf, repr=False)
+    """An objective below this is not rounding: it shows that `value` is wrong."""
 
     @property
     def floor(self) -> float:
@@ -53,6 +57,11 @@ class BaseProblem:
     def notes(self) -> tuple[str, ...]:
         """What a user should know about this problem."""
         return ()
+
+    @property
+    def scaling_note(self) -> str:
+        """Says so if the data's scale holds the methods back."""
+        return ""
 
     @property
     def formula(self) -> str:

@@ -164,9 +164,12 @@ class Problem(BaseProblem):
         if self.convex and isinstance(g, ConvexPenalty) and g.l1 and g.lower <= 0 <= g.upper:
             reached = g.l1 >= self.lambda_max * (1 - 1e-12)
             notes += [f"l1 is at least lambda_max = {self.lambda_max:.6g}, so every coefficient is 0."] * reached
-        if self.data.badly_scaled:
-            notes.append("The columns are large or unequal in scale. Standardising them should speed things up.")
-        return tuple(notes)
+        return tuple(filter(None, [*notes, self.scaling_note]))
+
+    @property
+    def scaling_note(self) -> str:
+        note = "The columns are large or unequal in scale. Standardising them should speed things up."
+        return note if self.data.badly_scaled else ""
 
     def start(self, seed: int = 0, x0: object = None) -> Floats:
         if x0 is not None:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from solvers.arrays import Floats
+from solvers.running.stopping import Stopping
 
 MAX_ENTRIES = 2_000_000
 """The most numbers kept. Past it, a run may end a little later than it should."""
@@ -23,20 +24,25 @@ class Moment(NamedTuple):
 
 
 class Hindsight:
-    """The moments of a run that may yet turn out to be its first within `tol`."""
+    """The moments of a run that may yet turn out to be its first within the tolerance."""
 
-    def __init__(self, tol: float) -> None:
-        self.tol, self.moments = tol, list[Moment]()
+    def __init__(self, stopping: Stopping) -> None:
+        self._stopping, self.moments = stopping, list[Moment]()
+        self._first: Mapping[str, float] = {}
         self._lowest = math.inf
 
     def _stationary(self, moment: Moment) -> bool:
-        return moment.record.get("stationarity", math.inf) <= self.tol
+        return moment.record.get("stationarity", math.inf) <= self._stopping.target(
+            self._first.get("stationarity", 0.0)
+        )
 
     def note(self, moment: Moment) -> None:
+        self._first = self._first or moment.record
         objective, kept = moment.record["objective"], self.moments
         if objective < self._lowest:
             # F* is at most this objective, so a point more than tol above it is out of the running.
-            kept[:] = [old for old in kept if old.record["objective"] - objective <= self.tol or self._stationary(old)]
+            tol = self._stopping.target(self._first["objective"] - objective)
+            kept[:] = [old for old in kept if old.record["objective"] - objective <= tol or self._stationary(old)]
         first_stationary = self._stationary(moment) and not any(map(self._stationary, kept))
         if first_stationary or (objective < self._lowest and len(kept) * moment.x.size < MAX_ENTRIES):
             kept.append(moment)

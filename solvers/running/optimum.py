@@ -1,5 +1,6 @@
 """The reference optimum F*, from a solver that takes no part in the race, with a certificate."""
 
+import dataclasses
 import math
 from collections.abc import Hashable
 
@@ -16,6 +17,8 @@ from solvers.problems.problem import Problem
 from solvers.running.fused_optimum import fused_optimum
 
 MAX_NEWTON_STEPS = 300
+LOOSE = 1e-6
+"""A certificate above this fraction of the objective at zero is too loose to measure a race by."""
 
 
 def optimum(problem: BaseProblem) -> Optimum:
@@ -45,10 +48,19 @@ def _key(problem: BaseProblem) -> Hashable:
 
 def _find(problem: BaseProblem) -> Optimum:
     if exact := problem.exact_optimum():
-        return exact
+        return _appraised(exact, abs(exact.value))
     if isinstance(problem, Problem) and problem.convex:
-        return fused_optimum(problem) if isinstance(problem.penalty, GraphFusedLasso) else _by_newton(problem)
+        best = fused_optimum(problem) if isinstance(problem.penalty, GraphFusedLasso) else _by_newton(problem)
+        return best if best.kind == "none" else _appraised(best, max(problem.f(np.zeros(problem.d)), best.value))
     return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
+
+
+def _appraised(best: Optimum, scale: float) -> Optimum:
+    """With the standing that its certificate earns, on a problem whose objective is of this size."""
+    if best.gap > LOOSE * scale:
+        message = f"F* is only known to within {best.gap:.0e}, so the gaps are no better than that."
+        best = dataclasses.replace(best, kind="estimate", message=message)
+    return dataclasses.replace(best, lowest=best.value - min(best.gap, LOOSE * scale) - 1e-9 * scale)
 
 
 def _by_newton(problem: Problem) -> Optimum:

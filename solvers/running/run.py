@@ -2,8 +2,8 @@
 
 import math
 import time
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,31 +14,14 @@ from solvers.kernels.jit import solver_clock
 from solvers.methods.base import CompiledMethod, Guarantee, Start
 from solvers.methods.registry import find
 from solvers.problems.base import BaseProblem, Optimum
+from solvers.running import advice
 from solvers.running.hindsight import Hindsight, Moment
 from solvers.running.meter import meter
 from solvers.running.optimum import known_optimum, optimum
 from solvers.running.result import Result, Status
+from solvers.running.stopping import Stopping
 
 Record = dict[str, float]
-
-DIVERGENCE_HINT = "The objective grew instead of falling. The step is too large: lower the multiplier or raise L."
-
-
-@dataclass(frozen=True)
-class Stopping:
-    """A run ends when its gap is certified to be within `tol`, or at the first iteration that spends a budget."""
-
-    tol: float = 1e-6
-    max_passes: float = math.inf
-    max_iter: float = math.inf
-    max_time: float = math.inf
-
-    def __post_init__(self) -> None:
-        checks.number("tol", self.tol, at_least=0)
-        for name in ("max_passes", "max_iter", "max_time"):
-            checks.number(name, getattr(self, name), at_least=0, infinite=True)
-        if self.max_iter < math.inf:
-            checks.whole("max_iter", self.max_iter)
 
 
 def columns(records: Sequence[Record]) -> dict[str, Floats]:
@@ -84,7 +67,7 @@ class Run:
         self._rates = {"iteration": 1.0, "passes": math.inf, "time": math.inf}
         self._next_record = 0
         self._unrecorded = False
-        self._hindsight = Hindsight(stopping.tol)
+        self._hindsight = Hindsight(stopping)
 
     @property
     def optimum(self) -> Optimum | None:
@@ -167,7 +150,7 @@ class Run:
         self.x = x if finite else self.x
         self.steps = None if method.steps is None else method.steps.copy()
         self.records.append(record)
-        if best is None and self.stopping.tol:
+        if best is None and self.stopping.has_tolerance:
             self._hindsight.note(Moment(len(self.records), record, self.x, self.steps))
         self._unrecorded = False
         if scheduled:
@@ -186,24 +169,40 @@ class Run:
 
     def judge(self) -> None:
         """Decide from the last record whether the run is over. Worth repeating when the optimum arrives."""
-        tol, best = self.stopping.tol, self.optimum
+        best = self.optimum
         if best and self._hindsight.moments:
             self._go_back(best)
+        last, scored = self.records[-1], best if self.stopping.has_tolerance else None
         if self._diverged():
-            self.status, self.message = "diverged", DIVERGENCE_HINT
-        elif tol and best and self._within_tolerance(self.records[-1], best):
-            reached = "Stationary to within" if best.kind == "none" else "The gap is at most"
-            self.status, self.message = "converged", f"{reached} {tol:g}. {best.message}".strip()
+            self._end("diverged", advice.on_divergence(self.kind, self.options))
+        elif scored and last["objective"] < scored.lowest:
+            self._end("stopped", advice.BELOW_THE_OPTIMUM)
+        elif scored and self._within_tolerance(last, scored):
+            reached = "Stationary to within" if scored.kind == "none" else "The gap is at most"
+            scale = advice.on_tolerance(self.problem, self.stopping)
+            self._end("converged", f"{reached} {self._target(scored):.3g}.", scored.message, scale)
         elif budget := self._budget_spent():
             about = best.message if best else ""
-            if best and best.kind != "none" and 0 < tol < best.floor:
-                about = f"No gap below {best.floor:.0e} can be certified here."
-            self.status, self.message = "budget", f"The budget of {budget} is spent. {about}".strip()
+            if scored and scored.kind != "none" and self._target(scored) < scored.floor:
+                about = f"No gap below {scored.floor:.0e} can be certified here."
+            hints = (advice.on_tolerance(self.problem, self.stopping), self.problem.scaling_note) if scored else ()
+            self._end("budget", f"The budget of {budget} is spent.", about, *hints)
+
+    def _end(self, status: Status, *sentences: str) -> None:
+        self.status, self.message = status, " ".join(filter(None, sentences))
+
+    def _target(self, best: Optimum) -> float:
+        first = self.records[0]
+        if best.kind == "none":
+            return self.stopping.target(first.get("stationarity", math.inf))
+        gap = first["objective"] - best.value
+        # No fraction of nothing can be certified, so a start that is already optimal counts as converged.
+        return max(self.stopping.target(gap), 2 * best.floor if self.stopping.rtol and gap <= best.floor else 0.0)
 
     def _within_tolerance(self, record: Mapping[str, float], best: Optimum) -> bool:
         if best.kind == "none":
-            return record.get("stationarity", math.inf) <= self.stopping.tol
-        return record["objective"] - best.value + best.gap <= self.stopping.tol
+            return record.get("stationarity", math.inf) <= self._target(best)
+        return record["objective"] >= best.lowest and record["objective"] - best.value + best.gap <= self._target(best)
 
     def _go_back(self, best: Optimum) -> None:
         """To the first point within the tolerance, if the run passed one before the optimum was known."""
@@ -231,7 +230,7 @@ class Run:
         """The gap, and the theorem's bound on it, for some rows of this run's trace."""
         if best.x is None:
             return {"gap": np.full_like(trace["objective"], np.nan)}
-        scores = {"gap": trace["objective"] - best.value}
+        scores = {"gap": np.where(trace["objective"] < best.lowest, np.nan, trace["objective"] - best.value)}
         if self.guarantee:
             offset = self.x0 - best.x
             if isinstance(self.method, CompiledMethod):
@@ -245,7 +244,9 @@ class Run:
         trace = columns(self.records[:])
 
         def score() -> tuple[dict[str, Floats], str | None]:
-            scores = self.scores(trace, optimum(self.problem))
+            scores = self.scores(trace, best := optimum(self.problem))
+            if np.any(trace["objective"] < best.lowest) and self.message != advice.BELOW_THE_OPTIMUM:
+                warnings.warn(advice.BELOW_THE_OPTIMUM, stacklevel=5)
             return scores, self.guarantee.label if self.guarantee and "bound" in scores else None
 
         name, known = self.kind.name, self.optimum is not None

@@ -8,12 +8,14 @@ from typing import Any
 
 from solvers.arrays import Floats
 from solvers.kernels.jit import cache_notice
+from solvers.methods.registry import find
 from solvers.problems.base import BaseProblem
 from solvers.problems.lipschitz import Lipschitz
 from solvers.problems.problem import Problem
 from solvers.running.optimum import optimum
 from solvers.running.result import Result
-from solvers.running.run import Run, Stopping
+from solvers.running.run import Run
+from solvers.running.stopping import DEFAULT_TOL, Stopping
 
 DEFAULT_PASSES = 20_000
 
@@ -28,7 +30,8 @@ def solve(
     problem: BaseProblem,
     method: str = "a-coder",
     *,
-    tol: float = 1e-6,
+    tol: float = DEFAULT_TOL,
+    rtol: float | None = None,
     max_passes: float | None = None,
     max_iter: int | None = None,
     max_time: float | None = None,
@@ -40,6 +43,7 @@ def solve(
 ) -> Result:
     """Run a method until its gap is certified to be at most `tol`, or a budget is spent.
 
+    `rtol` stops it at that fraction of the starting gap F(x0) - F*. Alone, it replaces the default `tol`.
     With no budget given, it is 20,000 passes. `tol=0` runs the budget out and computes no optimum.
     `record_every=1` records every iterate; by default, recording thins out as the run goes on.
     `callback(x, row)` sees each recorded point, and stops the run by returning True. So does Ctrl-C.
@@ -47,10 +51,13 @@ def solve(
     """
     if max_passes is None and max_iter is None and max_time is None:
         max_passes = DEFAULT_PASSES
-    budgets = (math.inf if budget is None else budget for budget in (max_passes, max_iter, max_time))
-    run = Run(problem, method, options, Stopping(tol, *budgets), seed=seed, x0=x0, record_every=record_every)
+    if rtol is not None and "rtol" in find(method).options:  # a user's method may have an option of that name
+        options, rtol = {**options, "rtol": rtol}, None
+    passes, iterations, seconds = (math.inf if limit is None else limit for limit in (max_passes, max_iter, max_time))
+    stopping = Stopping(tol, passes, iterations, seconds, 0.0 if rtol is None else rtol)
+    run = Run(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every)
     _warn_once_about_the_cache()
-    if tol > 0:
+    if stopping.has_tolerance:
         optimum(problem)
     try:
         while run.status == "running":
