@@ -202,3 +202,7 @@ def test_what_is_written_is_read_back(form, table):
     data = read_bytes(written(form, X, y), Reading("file", Options(task="regression")))
     np.testing.assert_allclose(dense(data.X), X, rtol=1e-15)
     np.testing.assert_allclose(data.y, y, rtol=1e-15)
+
+
+def test_comment_lines_that_end_in_a_space_are_read_at_once(read):
+    assert read("% \n" * 60 + CLEAN).X.tolist() == X

@@ -16,7 +16,7 @@ _OTHER_BINARY = {
 _OTHER_TEXT = {
     r"<(!doctype|html|\?xml)": "a web page or XML",
     r'\{\s*"|\[\s*[\[{]': "JSON",
-    r"(%.*\s+)*@relation": "an ARFF file",
+    r"(?:%.*+\s*+)*+@relation": "an ARFF file",
 }
 
 
