@@ -4,8 +4,9 @@ The names in `__all__` are the public interface. The subpackages are private and
 """
 
 from solvers.data.dataset import Dataset
+from solvers.data.download import sample_dataset
 from solvers.data.load import load_dataset
-from solvers.data.synthetic import phase_retrieval, synthetic
+from solvers.data.synthetic import phase_retrieval, sparse_text, synthetic
 from solvers.methods import registry as _registry
 from solvers.methods.base import Card, Method
 from solvers.methods.options import Number
@@ -47,7 +48,9 @@ __all__ = [
     "optimum",
     "phase_retrieval",
     "register",
+    "sample_dataset",
     "solve",
+    "sparse_text",
     "sweep",
     "synthetic",
 ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import solvers
+from explorer.model.recipe import MATRICES, SIZED
 from explorer.model.settings import defaults, racer, stopping
 from solvers.data.bundled import BUNDLED
 from solvers.data.download import DOWNLOADS
@@ -57,13 +58,18 @@ def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any
     changes, standard = {name: value}, defaults() if name in ("dataset", "loss", "penalty", "rtol") else {}
     if name == "rtol" and value and values["tol"] == standard["tol"]:
         changes["tol"] = 0.0  # as in `solve`
-    if name == "loss" and value == "phase-retrieval" and values["dataset"] in (*BUNDLED, *DOWNLOADS, "synthetic"):
+    after = {**values, **changes}
+    if name == "dataset" and value in SIZED and values["dataset"] not in SIZED:
+        changes.update(n=2000, d=500)
+    if name in ("dataset", "loss") and after["loss"] == "phase-retrieval" and after["dataset"] in MATRICES:
+        changes.update(_PHASE_RETRIEVAL, l1=0.01)
+    elif name == "loss" and value == "phase-retrieval" and values["dataset"] in (*BUNDLED, *DOWNLOADS, "synthetic"):
         name, value = "dataset", "phase-retrieval"
         changes[name] = value
     if name == "dataset" and value in _DATA_PRESETS:
         changes.update(_DATA_PRESETS[value])
     elif name == "dataset":
-        if values["loss"] == "phase-retrieval":
+        if values["loss"] == "phase-retrieval" and value not in MATRICES:
             changes.update({key: standard[key] for key in ("loss", "penalty", "l1")})
         regression = value in BUNDLED and BUNDLED[value].task == "regression"
         if regression and changes.get("loss", values["loss"]) in ("logistic", "squared-hinge"):

@@ -23,6 +23,7 @@ OWN_DATA = "own"
 DATASETS = {
     **{name: name for name in BUNDLED},
     "Synthetic": "synthetic",
+    "Sparse text": "sparse-text",
     "Phase retrieval (classroom)": "phase-retrieval",
     "Phase retrieval (paper's scaling)": "phase-retrieval-paper",
     "Your data": OWN_DATA,

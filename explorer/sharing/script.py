@@ -28,7 +28,10 @@ def _data(values: Mapping[str, Any], own: solvers.Dataset | None) -> list[str]:
         comment = ["# Put the file that you uploaded in the working folder."]
         source = _call("load_dataset", repr("./" + own.name.split("/")[-1]), **own.read_options)
     scaling = {"none": "", "rows": ".normalize_rows()", "columns": ".standardize()"}[values["scaling"]]
-    return [*comment, f"data = {source}{scaling}"]
+    lines = [*comment, f"data = {source}{scaling}"]
+    if measurement := recipe.measurement(values):
+        lines.append(f"data = {_call('phase_retrieval', 'matrix=data', **measurement)}")
+    return lines
 
 
 def _problem(values: Mapping[str, Any]) -> list[str]:

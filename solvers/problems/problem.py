@@ -55,7 +55,9 @@ class Problem(BaseProblem):
         self.loss: Loss = Huber(delta) if kind is Huber else kind()
         self.y = _signs(data, loss) if kind.classifies else data.y
         _check_magnitude(data, self.intercept)
-        if not self.loss.convex and not self.y.mean() > 0.5 * np.abs(self.y).mean():
+        # On a sparse matrix most measurements are zero, and their noise is negative half the time.
+        slight = np.linalg.norm(np.minimum(self.y, 0)) < 0.1 * np.linalg.norm(self.y)
+        if not self.loss.convex and not self.y.mean() > (0 if slight else 0.5 * np.abs(self.y).mean()):
             raise ValueError(
                 "Phase retrieval needs targets that are squared magnitudes, but many of these are negative."
             )

@@ -15,6 +15,8 @@ import pytest
 from support.browser import free_port
 
 import solvers
+from explorer.model import recipe
+from explorer.model.settings import defaults
 from solvers.arrays import dense
 from solvers.data import download, sampling
 
@@ -183,3 +185,17 @@ def test_a_sample_larger_than_its_set_is_refused_before_any_download(site):
     with pytest.raises(ValueError, match="mnist has 60,000 rows and 780 columns"):
         download.sample_dataset("mnist", 100, 1000)
     assert not site.asked
+
+
+@pytest.mark.parametrize("name", download.SAMPLED)
+def test_each_large_set_makes_both_of_the_aepg_papers_problems(site, name):
+    large = download.SAMPLED[name]
+    step = large.columns // 4
+    lines = (" ".join(f"{j + 1}:{1 + i % 7}" for j in range(i % step, large.columns, step)) for i in range(large.rows))
+    site.body = "".join(f"{i % large.classes} {line}\n" for i, line in enumerate(lines)).encode()
+    values = {**defaults(), "dataset": name, "n": 3000, "d": 500, "penalty": "capped-l1"}
+    for loss, method in (("eigenvalue", "aepg"), ("phase-retrieval", "aepg-spider")):
+        problem = recipe.build({**values, "loss": loss})
+        trace = solvers.solve(problem, method, tol=0, max_passes=10).trace
+        assert problem.data.X.shape == (3000, 500) and trace.objective.iloc[-1] < trace.objective.iloc[0]
+    assert site.asked == [f"/{large.path}"]
