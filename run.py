@@ -28,7 +28,9 @@ def install(extras: str) -> None:
     if not any(VENV.glob("installed-*")):
         venv.create(VENV, with_pip=True)
     target = f".[{extras}]" if extras else "."
-    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--editable", target], cwd=ROOT, check=True)
+    # An older wheel is better than a newer release that would have to be compiled here.
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", target]
+    subprocess.run(command, cwd=ROOT, check=True)
     stamp.write_text(wanted)
 
 

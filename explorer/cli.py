@@ -41,12 +41,14 @@ def parser() -> Parser:
     solve.add_argument("--intercept", action="store_true", help="add an unpenalised intercept, last in x")
     solve.add_argument("--scale", choices=("rows", "columns"), help="normalise the rows or standardise the columns")
     solve.add_argument("--block-size", type=int, default=1, help="coordinates in a block (default: 1)")
-    solve.add_argument("--tol", type=float, default=1e-6, help="the gap to reach (default: 1e-6)")
+    solve.add_argument("--tol", type=float, help="the gap to reach (default: 1e-6, unless --rtol is given)")
+    solve.add_argument("--rtol", type=float, default=0.0, help="the fraction of the starting gap to reach")
     solve.add_argument("--max-passes", type=float, help="the budget in data passes (default: 20000)")
     solve.add_argument("--seed", type=int, default=0)
     pairs = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
     solve.add_argument("--option", help="an option of the method, such as multiplier=4", **pairs)  # type: ignore[arg-type]
-    solve.add_argument("--read", help="how to read the file, such as target=label", **pairs)  # type: ignore[arg-type]
+    reading = "how to read the file, such as target=label; drop, keep, categorical and positive may be repeated"
+    solve.add_argument("--read", help=reading, **pairs)  # type: ignore[arg-type]
     solve.add_argument("--json", action="store_true", help="print one JSON object")
     return main
 
@@ -55,6 +57,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """A refusal is one line on stderr and exit status 2."""
     try:
         arguments = parser().parse_args(argv)
+        if arguments.command == "solve" and arguments.tol is None:
+            arguments.tol = 0.0 if arguments.rtol else 1e-6
         # Imported late: `solve` never loads Panel, and --help loads nothing.
         if arguments.command == "solve":
             from explorer.commands.solve import run

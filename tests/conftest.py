@@ -7,6 +7,7 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 os.environ["DESCENT_DATA_URL"] = ""  # no test may reach the real collection
+os.environ["DESCENT_PRECOMPILE"] = "0"  # a test's server compiles only what the test needs
 
 
 @pytest.fixture(scope="session")

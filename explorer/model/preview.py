@@ -16,13 +16,13 @@ class Preview:
     problem: BaseProblem
     caption: str
     notes: tuple[str, ...]
-    warmed: bool = False
     key: Hashable = field(default_factory=object)
     """Equal for the previews of one problem, in any tab."""
 
 
 def preview(values: dict[str, Any], own_data: solvers.Dataset | None) -> Preview:
     problem = recipe.build(values, own_data)
+    problem.data.nnz  # noqa: B018  (counted now, since the event loop will ask)
     key = object() if values["dataset"] == OWN_DATA else recipe.key(values)
     return Preview(values, problem, recipe.caption(values, problem), problem.notes, key=key)
 

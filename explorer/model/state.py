@@ -1,45 +1,33 @@
 """The state of one page or notebook widget: its settings, its race, and the actions that connect them."""
 
 import contextlib
-import dataclasses
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Future
-from functools import partial
 from typing import Any
 
 import param
 
 import solvers
-from explorer.model import presets, recipe
+from explorer.model import apart, entry, pins, presets, warming
+from explorer.model.building import Builder, examine
+from explorer.model.entry import MAX_SEEDS as MAX_SEEDS
+from explorer.model.heat import Contest, Heat, Standing, blank_curves
 from explorer.model.lineup import Entrant, entrants
 from explorer.model.outcome import Curve, Outcome
-from explorer.model.preview import Preview, levels, preview
+from explorer.model.pins import MAX_PINNED as MAX_PINNED
+from explorer.model.preview import Preview
 from explorer.model.settings import OWN_DATA, Settings, checked, defaults
-from explorer.racing.collector import Collector
 from explorer.racing.frames import Frames
-from explorer.racing.race import Race
-from solvers import checks
-from solvers.data import download
-from solvers.kernels.jit import cache_notice, compilations
-from solvers.problems.base import BaseProblem
+from explorer.work.room import ROOM
+from solvers.kernels.cache import cache_notice
+from solvers.methods.registry import is_built_in
 from solvers.running.optimum import known_optimum
-from solvers.running.run import Run, Stopping
 
-MAX_PASSES = 10_000_000
-MAX_SECONDS = 600.0
-"""Of CPU time for one run, so that a forgotten tab does not work for ever."""
 MAX_SECONDS_UNDRAWN = 1.0
 """How long to wait for a browser to paint the last frame. One in a hidden tab never does."""
 FULL_SPEED_FRAME_SECONDS = 0.25
-MAX_EFFORT = 5e9
-"""Multiply-adds in one iteration: a few seconds, during which a run can be neither paused nor stopped."""
-MAX_SEEDS = 15
-MAX_PINNED = 16
-
-
-def _rehearse(problem: BaseProblem, entrant: Entrant) -> None:
-    Run(problem, entrant.method, entrant.options, Stopping()).start()
+_FOR_PREVIEW, _FOR_RACE = "Finding F*", "Certifying F*"
+"""The names of two jobs, which are one job while the race is on the problem of the settings."""
 
 
 class State(param.Parameterized):
@@ -63,20 +51,16 @@ class State(param.Parameterized):
     def __init__(self, settings: Settings | None = None, **params: Any) -> None:
         super().__init__(**{"notice": cache_notice() or "", **params})
         self.settings = settings or Settings()
-        self.frames = Frames(self._draw, self.fail)
+        self.frames = Frames(self._draw, self._idle, self.fail)
         self.jobs = self.frames.jobs
         self.on_close: list[Callable[[], None]] = []
-        self._race: Race | None = None
-        self._collectors: list[Collector] = []
-        self._drawn = 0.0
-        self._wanted: Any = None
-        self._retried = False
         self.on_pages = True
-        self._building: Future[Preview] | None = None
+        self._builder = Builder(self.jobs, self._built)
+        self._heat: Contest | None = None
+        self._standing = Standing()
+        self._drawn = 0.0
         self._queued: str | None = None
         """"run" or "step", if one was asked for while the problem was being built."""
-        self._seeking: Future[Any] | None = None
-        self._warming: Future[Any] | None = None
         self.settings.param.watch(self._settings_changed, list(self.settings.to_dict()))
         self.param.watch(self._settings_changed, "own_data")
         self._settings_changed()
@@ -92,7 +76,7 @@ class State(param.Parameterized):
     @property
     def building(self) -> bool:
         """Whether `preview` has yet to catch up with the settings."""
-        return self._building is not None
+        return self._builder.busy
 
     @contextlib.contextmanager
     def off_page(self) -> Iterator[None]:
@@ -119,73 +103,41 @@ class State(param.Parameterized):
         self.settings.assign({**changes, **presets.loss_for(data, changes.get("loss", self.settings.loss))})
 
     def _settings_changed(self, *_: Any) -> None:
-        settings = self.settings
-        if self._race:
-            self._race.axis = settings.axis
-            self._race.set_pace(settings.pace)
-        values = settings.to_dict()
-        wanted = (recipe.key(values), self.own_data if values["dataset"] == OWN_DATA else None)
-        if wanted != self._wanted:
-            self._wanted, self._invalid = wanted, ""
-            self.jobs.problem_changed()
-            self._build()
-        self.error = self._invalid or self._complaint()
+        values = self.settings.to_dict()
+        if self._heat and self.racing:
+            self._heat.order("steer", values["axis"], values["pace"])
+        self._builder.follow(values, self.own_data)
+        if self.building:
+            self.jobs.cancel(_FOR_PREVIEW)
+        self.error = self._builder.invalid or entry.complaint(values)
+        self._rehearse()
 
-    def _build(self) -> None:
-        """One problem is built at a time. If the settings change meanwhile, the latest are built next."""
-        if self._building:
-            return
-        wanted, values, own_data = self._wanted, self.settings.to_dict(), self.own_data
-
-        def finish(result: Preview | str) -> None:
-            self._building = None
-            if wanted != self._wanted:
-                self._build()
-            elif isinstance(result, str):
-                self._invalid = self.error = result
-                self._dequeue()
-            else:
-                self.preview = result
-                self._dequeue()
-
-        self._building = self.frames.submit(lambda: preview(values, own_data), finish, finish)
-
-    def _dequeue(self) -> None:
+    def _built(self, made: Preview | None) -> None:
+        if made:
+            self.preview = made
+            examine(self.jobs, _FOR_PREVIEW, made.problem, self.fail)
+            self._rehearse()
+        else:
+            self.error = self._builder.invalid
         queued, self._queued = self._queued, None
         if queued:
             self.phase = "finished" if self.outcome else "idle"
             self._begin(queued)
 
-    def _complaint(self) -> str:
-        """What is wrong with the settings that are not part of the problem."""
-        settings = self.settings
-        try:
-            checks.number("The tolerance", settings.tol, at_least=0)
-            checks.whole("The budget", settings.max_passes, at_least=1, at_most=MAX_PASSES)
-            checks.whole("The seed", settings.seed, at_least=0)
-            checks.whole("The number of seeds", settings.seeds, at_least=1, at_most=MAX_SEEDS)
-            for entrant in entrants(settings.methods):
-                entrant.kind.checked(entrant.options)
-        except ValueError as error:
-            return str(error)
-        return ""
+    def _rehearse(self) -> None:
+        if self.preview and not (self.building or self.error):
+            able = [each for each in entrants(self.settings.methods) if not self.refusal(each)]
+            if apart.is_light(self.preview.problem, able):
+                warming.rehearse(self.preview.problem, able)
 
     def refusal(self, entrant: Entrant) -> str | None:
         """Why a racer does not apply to the current problem."""
-        if not self.preview:
-            return None
-        kind, problem = entrant.kind, self.preview.problem
-        if refusal := kind.refusal(problem, entrant.options):
-            return refusal
-        with contextlib.suppress(ValueError):  # a bad option has its own message
-            if kind.effort(problem, kind.checked(entrant.options)) > MAX_EFFORT:
-                return f"One iteration of {kind.label} would take too long to pause here. Run it from Python."
-        return None
+        return entry.refusal(entrant, self.preview.problem) if self.preview else None
 
     def ready(self) -> list[Entrant]:
         """The racers that apply to the current problem. If the settings are at fault, says why and gives none."""
         lineup = entrants(self.settings.methods)
-        self.error = self._invalid or self._complaint()
+        self.error = self._builder.invalid or entry.complaint(self.settings.to_dict())
         able = [] if self.error else [entrant for entrant in lineup if not self.refusal(entrant)]
         if not able and not self.error:
             self.error = f"{self.refusal(lineup[0])} Add a method that applies." if lineup else "Add a method first."
@@ -193,34 +145,34 @@ class State(param.Parameterized):
 
     def run(self) -> None:
         """Resume a paused race, or start one with the current settings."""
-        if self._race and self.phase == "paused":
-            self._race.resume()
-            self.phase = "running"
-            self.frames.wake()
+        if self.phase == "paused":
+            self._order("resume", "running")
         elif not self.racing:
-            self._begin("run")
+            self._start("run")
 
     def pause(self) -> None:
         if self._queued:
             self._queued = "step"
-        elif self._race and self.racing:
-            self._race.pause()
-            self.phase = "paused"
-            self.frames.wake()
+        elif self.racing:
+            self._order("pause", "paused")
 
     def step(self) -> None:
         """One iteration of every racer."""
         if not self.racing:
-            self._begin("step")
-        elif self._race and not self._queued:
-            self._race.step()
-            self.pause()
+            self._start("step")
+        elif not self._queued:
+            self._order("step", "paused")
 
     def stop(self) -> None:
         if self._queued:
             self._queued, self.phase = None, "finished" if self.outcome else "idle"
-        elif self._race:
-            self._race.stop()
+        elif self.racing:
+            self._order("stop", self.phase)
+
+    def _order(self, action: str, phase: str) -> None:
+        if self._heat:
+            self._heat.order(action)
+            self.phase = phase
             self.frames.wake()
 
     def reset(self) -> None:
@@ -229,65 +181,63 @@ class State(param.Parameterized):
 
     def show(self, outcome: Outcome | None) -> None:
         """Put a finished race on show in place of the current one."""
-        if self._race:
-            self._race.stop()
-        self._race, self._collectors, self._queued = None, [], None
-        self.param.update(outcome=outcome, phase="finished" if outcome else "idle", activity="")
+        self._replace(None, outcome, "finished" if outcome else "idle")
+
+    def _close_heat(self) -> None:
+        if self._heat:
+            self._heat.close()
+        self._heat = None
+
+    def _replace(self, heat: Contest | None, outcome: Outcome | None, phase: str) -> None:
+        self._close_heat()
+        self._heat, self._standing, self._queued = heat, Standing(), None
+        if outcome:
+            examine(self.jobs, _FOR_RACE, outcome.problem, self.fail, solve=heat is not None)
+        else:
+            self.jobs.cancel(_FOR_RACE)
+        self.param.update(outcome=outcome, phase=phase, activity="")
         self.frames.wake()
 
     def pin(self) -> None:
         """Keep a copy of the current curves for comparison with later races."""
-        if not self.outcome:
-            return
-        held = {(curve.label, curve.pinned_from, curve.last("time")) for curve in self.pinned}
-        copies = [dataclasses.replace(curve, pinned_from=self.outcome.caption) for curve in self.outcome.curves]
-        new = [
-            curve for curve in copies if len(curve) and (curve.label, curve.pinned_from, curve.last("time")) not in held
-        ]
-        if len(self.pinned) + len(new) > MAX_PINNED:
-            self.error = f"At most {MAX_PINNED} curves can be pinned. Unpin the earlier ones first."
-        else:
-            self.pinned = [*self.pinned, *new]
+        try:
+            self.pinned = pins.with_outcome(self.pinned, self.outcome) if self.outcome else self.pinned
+        except ValueError as error:
+            self.error = str(error)
 
     def unpin(self) -> None:
         self.pinned = []
 
-    def _begin(self, action: str) -> None:
-        if self._invalid and self.settings.dataset in download.DOWNLOADS and not self._retried:
-            self._invalid, self._retried = "", True  # the network may be back
-            self._build()
-        if self._building:
+    def _start(self, action: str) -> None:
+        if self._builder.unlucky:
+            self.error = ""
+            self._builder.build(self.settings.to_dict())
+        if self.building:
             self._queued, self.phase = action, "starting"
-            return
-        values, able, self._retried = self.settings.to_dict(), self.ready(), False
+        else:
+            self._begin(action)
+
+    def _begin(self, action: str) -> None:
+        values, able = self.settings.to_dict(), self.ready()
         if not able:
             return
-        self.notice = ""
-        stopping = Stopping(values["tol"], values["max_passes"], max_time=MAX_SECONDS)
-        problem, collectors = self.preview.problem, []
-        try:
-            x0 = recipe.start(values, problem)
-            for entrant in able:
-                seeds = range(
-                    values["seed"], values["seed"] + (values["seeds"] if entrant.kind.is_random(entrant.options) else 1)
-                )
-                runs = [Run(problem, entrant.method, entrant.options, stopping, seed=seed, x0=x0) for seed in seeds]
-                curve = Curve(entrant.method, dict(entrant.options), entrant.label, entrant.colour, seeds=len(runs))
-                collectors.append(Collector(curve, runs))
-        except ValueError as error:
-            self.error = str(error)
-            return
-        self._collectors, self._seeking = collectors, None
-        self._race = Race([run for each in collectors for run in each.runs], values["axis"], values["pace"])
-        outcome = Outcome(
-            values, problem, self.preview.caption, [each.curve for each in collectors], known_optimum(problem)
-        )
+        problem, curves, heat = self.preview.problem, blank_curves(able, values), None
+        outcome = Outcome(values, problem, self.preview.caption, curves, known_optimum(problem))
         outcome.own_data = self.own_data if values["dataset"] == OWN_DATA else None
+        # In a notebook the results must stay at hand, and a user's own method may not be able to leave the process.
+        if not ROOM.shared or apart.is_light(problem, able) or not all(is_built_in(each.kind) for each in able):
+            try:
+                heat = Heat(problem, able, values, curves)
+            except ValueError as error:
+                self.error = str(error)
+                return
+        self._close_heat()
+        contest = heat or apart.Apart(problem, able, values, curves, self.jobs, self.fail)
         if action == "step":
-            self._race.step()
-        self._race.tick()
-        self.param.update(outcome=outcome, phase="paused" if action == "step" else "running")
-        self.frames.wake()
+            contest.order("step")
+        contest.tick()
+        self.notice = ""
+        self._replace(contest, outcome, "paused" if action == "step" else "running")
 
     def _too_soon(self) -> bool:
         """Whether to skip a frame: the browser is behind, or at full speed the solvers need the processor."""
@@ -298,71 +248,33 @@ class State(param.Parameterized):
         return bool(begun) and self.settings.pace == "full" and since < FULL_SPEED_FRAME_SECONDS
 
     def _draw(self) -> bool:
-        race, outcome, more = self._race, self.outcome, False
-        if race and self.phase != "finished":
-            race.tick()
-            at_rest, finished = race.at_rest, race.finished
-            if not at_rest and self._too_soon():
+        """Draw a frame, and say whether another should follow unasked."""
+        heat, outcome = self._heat, self.outcome
+        if heat:
+            self._standing = standing = heat.tick()
+            if not standing.at_rest and self._too_soon():
                 return True
-            if not (outcome.optimum or self._seeking) and (race.runs[0].records or finished):
-                # Only now, so that compiling the reference solver does not delay the first racer.
-                self._seeking = self.frames.submit(lambda: solvers.optimum(outcome.problem), self._found(outcome))
             outcome.optimum = known_optimum(outcome.problem) or outcome.optimum
-            for collector in self._collectors:
-                collector.collect(outcome.optimum, race.failures)
-            more = not at_rest
-            if finished and not self._queued:
+            heat.collect(outcome.optimum, hopeless=not (outcome.optimum or self.jobs.busy(_FOR_RACE)))
+            if standing.finished and not self._queued:
                 self.phase = "finished"
-        self._warm_up()
         self._drawn = time.monotonic()
         self.param.update(activity=self._activity(), frame=self.frame + 1)
-        return more
-
-    def _found(self, outcome: Outcome) -> Callable[[Any], None]:
-        collectors, race = self._collectors, self._race
-
-        def rescore(best: Any) -> None:
-            outcome.optimum = best
-            for collector in collectors:
-                collector.collect(best, race.failures if race else {})
-
-        return rescore
-
-    def _warm_up(self) -> None:
-        """Use the time before Run is pressed to find the constants and F*, and to compile the racers."""
-        shown = self.preview
-        if shown is None or shown.warmed or (self._warming and not self._warming.done()):
-            return
-        shown.warmed = True
-        able = [] if self._complaint() else [e for e in entrants(self.settings.methods) if not self.refusal(e)]
-        starts = [partial(_rehearse, shown.problem, entrant) for entrant in able]
-        tasks: list[Callable[[], object]] = [
-            partial(levels, shown.problem),
-            *starts[:1],
-            partial(solvers.optimum, shown.problem),
-            *starts[1:],
-        ]
-
-        def work() -> None:
-            for task in tasks:
-                if self.preview is shown:
-                    task()
-
-        self._warming = self.frames.submit(work, failed=lambda _: None)  # a race reports what fails here
+        return bool(heat) and not self._standing.at_rest
 
     def _activity(self) -> str:
-        waiting = self._race.preparing if self._race and self.racing else None
-        if compilations.active and (waiting or self._warming):
-            return "Compiling the solvers. This happens once, and none of it counts on the time axis."
-        if self._building:
-            return download.progress.get(self.settings.dataset, "Preparing the problem…")
-        if waiting:
-            return f"Setting up {waiting.kind.label}…"
-        return "Certifying F*…" if self.outcome and not self.outcome.optimum else ""
+        certifying = self.outcome and not self.outcome.optimum and self.jobs.busy(_FOR_RACE)
+        own = self._builder.activity or self._standing.activity or self.jobs.held_up
+        return " ".join(filter(None, [own or "Certifying F*…" * bool(certifying), warming.progress()]))
+
+    def _idle(self) -> bool:
+        """Between frames: keep `activity` true, and say whether it may still change."""
+        self.activity = self._activity()
+        return bool(warming.progress())
 
     def results(self) -> dict[str, Any]:
         """Each racer's result by label, for its first seed."""
-        return {each.curve.label: each.runs[0].result() for each in self._collectors if each.runs[0].records}
+        return self._heat.results() if self._heat else {}
 
     def wait(self, timeout: float = 600) -> None:
         """Block until the race is at rest, drawing the frames by hand. For scripts, where no event loop does."""
@@ -377,6 +289,6 @@ class State(param.Parameterized):
         """End all work and stop the timer."""
         for callback in self.on_close:
             callback()
-        if self._race:
-            self._race.stop()
+        if self._heat:
+            self._heat.close()
         self.frames.close()

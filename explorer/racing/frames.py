@@ -27,8 +27,9 @@ class Frames:
     """The seconds that a frame has lately taken, on any page."""
     _last_frame: ClassVar[float] = 0.0
 
-    def __init__(self, draw: Callable[[], bool], report: Callable[[str], None]) -> None:
-        self._draw, self._report = draw, report
+    def __init__(self, draw: Callable[[], bool], idle: Callable[[], bool], report: Callable[[str], None]) -> None:
+        self._draw, self._idle, self._report = draw, idle, report
+        self._due = False
         self._chores: list[tuple[Future[Any], Callable[[Any], None], Callable[[str], None]]] = []
         # For work that cannot be sliced. Each page has its own few threads, so it can only hold up itself.
         self._threads = ThreadPoolExecutor(4, thread_name_prefix="chore")
@@ -55,14 +56,19 @@ class Frames:
 
     def wake(self) -> None:
         """Have a frame drawn at the next tick."""
-        self._drawn = 0.0
+        self._drawn, self._due = 0.0, True
         if self._timer is None and not self._closed:
             self._timer = pn.state.add_periodic_callback(self.tick, FRAME_MS)
             self.ticking.add(self)
 
     def tick(self) -> None:
         began, ready = time.monotonic(), [chore for chore in self._chores if chore[0].done()]
-        if not (ready or self.jobs.answered or self._has_turn(began)):
+        answered = ready or self.jobs.answered
+        if not (answered or self._due or self._chores):
+            if not (self._idle() or self.jobs.pending):
+                self._stop()
+            return
+        if not (answered or self._has_turn(began)):
             return
         self._chores = [chore for chore in self._chores if chore not in ready]
         with pn.io.hold():
@@ -74,10 +80,11 @@ class Frames:
                 else:
                     done(future.result())
             self.jobs.deliver()
-            more = self._draw()
+            self._due = False
+            self._due = self._draw() or self._due
         Frames._last_frame = self._drawn = time.monotonic()
         Frames._cost += (min(self._drawn - began, 0.1) - Frames._cost) / 8
-        if not (more or self._chores or self.jobs.pending):
+        if not (self._due or self._chores or self.jobs.pending or self._idle()):
             self._stop()
         elif self._timer is not None:
             self._timer.period = FRAME_MS * math.ceil(len(self.ticking) / PAGES_AT_FULL_RATE)

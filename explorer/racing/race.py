@@ -6,16 +6,21 @@ Workers append to each run's records, and the page only reads them, so it never 
 import logging
 import math
 import threading
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from explorer.racing.pace import Pace
 from explorer.racing.pool import CORES, SLICES
+from explorer.work.compiling import Compiling, delegated
+from explorer.work.job import Job
 from solvers.running.run import Run
 
 logger = logging.getLogger(__name__)
 
 SLICE_SECONDS = 0.03
+HEAD_START_SECONDS = 1.0
+"""How long the runs that are ready wait for those that are not."""
 LEAD = 0.15
 """How far, as a fraction, a run may get ahead of the last. Some slack keeps every core busy."""
 
@@ -29,6 +34,9 @@ class Race:
         self._lock = threading.RLock()
         self._busy: set[Run] = set()
         self._started: set[Run] = set()
+        self._parked: dict[Run, Job] = {}
+        """Runs that cannot start until a worker has compiled a kernel."""
+        self._first_ready = math.inf
         self._owed = dict.fromkeys(self.runs, 0)
         """Single steps asked for and not yet taken."""
         self._stopping = False
@@ -36,10 +44,19 @@ class Race:
     def _live(self) -> list[Run]:
         return [run for run in self.runs if run.status == "running" and run not in self.failures]
 
+    def _racing(self) -> list[Run]:
+        live = self._live()
+        ready = [run for run in live if run in self._started]
+        return ready if len(ready) == len(live) or time.monotonic() > self._first_ready + HEAD_START_SECONDS else []
+
     @property
     def preparing(self) -> Run | None:
-        """The run being set up or compiled. The race begins when there is none."""
+        """A run that has not started yet."""
         return next((run for run in self._live() if run not in self._started), None)
+
+    @property
+    def compiling(self) -> list[Run]:
+        return [run for run in self._live() if run in self._parked]
 
     @property
     def finished(self) -> bool:
@@ -50,11 +67,14 @@ class Race:
     def at_rest(self) -> bool:
         """Whether nothing will happen until the user does something."""
         with self._lock:
-            return not self._busy and (self.paused or not self._live())
+            return not self._busy and not self.preparing and (not self._live() or self._waits())
 
-    def set_pace(self, name: str) -> None:
+    def _waits(self) -> bool:
+        return self.paused and not any(self._owed[run] for run in self._live())
+
+    def steer(self, axis: str, pace: str) -> None:
         with self._lock:
-            self._pace.name = name
+            self.axis, self._pace.name = axis, pace
             self._catch_up()
 
     def pause(self) -> None:
@@ -83,7 +103,7 @@ class Race:
     def tick(self) -> None:
         """Let the clock move on, and set to work whichever runs that allows."""
         with self._lock:
-            self._pace.tick(running=not self.paused and self.preparing is None)
+            self._pace.tick(running=not self.paused and bool(self._racing()))
             for run in self._live():
                 if run in self._started and run not in self._busy:
                     run.judge()  # the optimum may have arrived since its last record
@@ -99,21 +119,22 @@ class Race:
         return max(lengths, default=0.0)
 
     def _catch_up(self) -> None:
-        live = self._live()
-        if length := self._full_length(live):
-            self._pace.catch_up(min(run.position[self.axis] for run in live) / length)
+        live = self._racing()
+        length = self._full_length(live)
+        self._pace.catch_up(min(run.position[self.axis] for run in live) / length if length else 0.0)
 
     def _dispatch(self) -> None:
         idle = [run for run in self._live() if run not in self._busy]
         if self._stopping:
             for run in idle:
                 self._submit(run, run.stop)
-        elif first := self.preparing:
-            # One at a time: compilation is serial anyway, and this way the first racer appears soonest.
-            if not self._busy:
-                self._submit(first, first.start)
-        elif idle:
-            live = self._live()
+            return
+        for run in idle:
+            waits = run in self._parked and not self._parked[run].done
+            if not (run in self._started or waits) and len(self._busy) < CORES:
+                self._submit(run, run.start)
+        live = self._racing()
+        if idle := [run for run in live if run not in self._busy]:
             last = min(run.position[self.axis] for run in live)
             paced = self._pace.allowed * (self._full_length(live) or 1e-9)
             horizon = min(paced, last * (1 + LEAD) + (1e-9 if self.axis == "time" else 1.0))
@@ -138,8 +159,16 @@ class Race:
             self._busy.discard(run)
 
     def _work(self, run: Run, task: Callable[[], None]) -> None:
+        starting = run not in self._started
         try:
-            task()
+            with delegated(restartable=starting, rank=self.runs.index(run) if starting else -1):
+                task()
+        except Compiling as wait:
+            self._parked[run] = wait.job
+            with self._lock:
+                self._busy.discard(run)
+                self._dispatch()
+            return
         except Exception as error:
             # A method that fails, a student's perhaps, ends alone.
             if not isinstance(error, ValueError):
@@ -147,7 +176,12 @@ class Race:
             self.failures[run] = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
         with self._lock:
             self._busy.discard(run)
-            self._started.add(run)
+            if starting:
+                if not any(other in self._started for other in self._live()):
+                    self._pace.catch_up(0.0)  # one that joins an empty track can be watched from its start
+                self._started.add(run)
+                self._parked.pop(run, None)
+                self._first_ready = min(self._first_ready, time.monotonic())
             self._dispatch()
 
 

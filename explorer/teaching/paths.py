@@ -96,7 +96,7 @@ def _recorded(problem: BaseProblem, entrant: Entrant, values: Mapping[str, Any])
         points.append(x)
         return len(points) * x.size > 5_000_000
 
-    limits = {name: values[name] for name in ("tol", "max_passes", "seed")}
+    limits = {name: values[name] for name in ("tol", "rtol", "max_passes", "seed")}
     solvers.solve(
         problem,
         entrant.method,

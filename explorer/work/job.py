@@ -35,6 +35,10 @@ class Job:
     seconds: float
     owner: object
     key: Hashable = None
+    at_once: int = 1
+    """How many jobs its owner may have running."""
+    rank: float = 0
+    """Of an owner's jobs, the lowest goes first."""
     wanted: int = 1
     """By so many tabs."""
     unwanted_since: float = math.inf
@@ -44,6 +48,8 @@ class Job:
     stirred: float = field(default_factory=time.monotonic)
     """When it last used the processor."""
     evicted: bool = False
+    deaths: int = 0
+    """How many workers have died while doing it."""
     news: deque[Any] = field(default_factory=deque)
     orders: deque[Any] = field(default_factory=deque)
     result: Any = None

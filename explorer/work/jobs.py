@@ -1,16 +1,23 @@
 """The jobs of one tab, each under a name, with what to do on the event loop when they answer."""
 
+import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from explorer.work import compiling
 from explorer.work.job import Job
 from explorer.work.pool import POOL, do_here
 
 T = TypeVar("T")
 
 _BRIEF = ThreadPoolExecutor(2, thread_name_prefix="brief")
+
+
+def _briefly(job: Job) -> None:
+    with compiling.delegated():
+        do_here(job)
 
 
 @dataclass(eq=False)
@@ -51,7 +58,7 @@ class Jobs:
         if self._closed:
             return
         if brief:
-            _BRIEF.submit(do_here, job := Job(name, work, seconds, None))
+            _BRIEF.submit(_briefly, job := Job(name, work, seconds, None))
         else:
             job = POOL.submit(name, work, seconds, id(self), share)
         self.cancel(name)
@@ -74,6 +81,13 @@ class Jobs:
     def queued(self, name: str) -> bool:
         """Whether the job is still waiting for a worker."""
         return name in self._tickets and self._tickets[name].job.began is None
+
+    @property
+    def held_up(self) -> str:
+        """Says so if a job has had to wait for a worker."""
+        jobs, now = [ticket.job for ticket in self._tickets.values()], time.monotonic()
+        late = next((job for job in jobs if job.began is None and now > job.queued + 5), None)
+        return f"{late.name} is waiting its turn, since the server is busy." if late else ""
 
     def problem_changed(self) -> None:
         for name, ticket in list(self._tickets.items()):

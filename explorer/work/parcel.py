@@ -8,11 +8,13 @@ import io
 import pickle
 from collections.abc import Callable
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
 
+from solvers.data import bundled
 from solvers.data.bundled import BUNDLED, load_bundled
 from solvers.data.dataset import Dataset
 from solvers.problems.base import BaseProblem
@@ -34,6 +36,11 @@ class Parcel(NamedTuple):
         return sum(len(part) for part in self.parts)
 
 
+def is_stored(name: str) -> bool:
+    """Whether this is a bundled set that any process can read at once, with nothing to import."""
+    return name in BUNDLED and Path(bundled.__file__).with_name(f"{name}.npz").exists()
+
+
 class _Packer(cloudpickle.Pickler):
     def __init__(self, file: io.BytesIO, arrays: list[Any], shared: Shared) -> None:
         super().__init__(file, protocol=5, buffer_callback=lambda buffer: arrays.append(buffer.raw()))
@@ -44,8 +51,9 @@ class _Packer(cloudpickle.Pickler):
         if not isinstance(item, Dataset | BaseProblem):
             return None
         self.met[id(item)] = item
-        bundled = isinstance(item, Dataset) and item.name in BUNDLED and load_bundled(item.name) is item
-        return item.name if bundled else self._places.get(id(item))  # type: ignore[union-attr]
+        if isinstance(item, Dataset) and is_stored(item.name) and load_bundled(item.name) is item:
+            return item.name
+        return self._places.get(id(item))
 
 
 class _Unpacker(pickle.Unpickler):

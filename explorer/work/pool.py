@@ -54,7 +54,7 @@ class Pool:
         self._remembered: OrderedDict[Hashable, Job] = OrderedDict()
         self._processes: set[Process] = set()
         self._starting = self._idle = self._spare = 0
-        self._closed = False
+        self.closed = False
 
     def keep_ready(self, spare: int) -> None:
         """From now on, have so many workers free or about to be."""
@@ -62,13 +62,23 @@ class Pool:
             self._spare = spare
             self._staff()
 
-    def submit(self, name: str, work: Callable[[], Any], seconds: float, owner: object, key: Hashable = None) -> Job:
+    def submit(
+        self,
+        name: str,
+        work: Callable[[], Any],
+        seconds: float,
+        owner: object,
+        key: Hashable = None,
+        *,
+        at_once: int = MAX_A_TAB,
+        rank: float = 0,
+    ) -> Job:
         """The job, which is an earlier one if that has the same key. Whoever gets it must `release` it."""
         with self._changed:
             if job := self._by_key.get(key) or self._remembered.get(key):
                 job.wanted, job.unwanted_since = job.wanted + 1, math.inf
                 return job
-            job = Job(name, work, seconds, owner, key)
+            job = Job(name, work, seconds, owner, key, at_once, rank)
             if key is not None:
                 self._by_key[key] = job
             self._waiting.append(job)
@@ -94,15 +104,16 @@ class Pool:
     def _eligible(self) -> list[Job]:
         """Those that may start, the tabs that have the fewest workers first."""
         held, long = Counter(job.owner for job in self._running), sum(job.long for job in self._running)
-        most = MAX_A_TAB if len(self._running) < MAX_WORKERS - 3 else 1
-        able = [job for job in self._waiting if held[job.owner] < most and not (job.long and long >= MAX_LONG)]
-        return sorted(able, key=lambda job: (job.long, held[job.owner]))
+        crowded = len(self._running) >= MAX_WORKERS - 3
+        able = [job for job in self._waiting if held[job.owner] < (1 if crowded else job.at_once)]
+        able = [job for job in able if not (job.long and long >= MAX_LONG)]
+        return sorted(able, key=lambda job: (job.long, held[job.owner], job.rank))
 
     def _staff(self) -> None:
         now = time.monotonic()
         quick = sum(now - (job.began or now) < QUICK_SECONDS for job in self._running)
         needed = max(self._spare, bool(self._eligible()))
-        if self._closed or self._starting or self._idle + quick >= needed:
+        if self.closed or self._starting or self._idle + quick >= needed:
             return
         if self._idle + len(self._running) < MAX_WORKERS:
             self._starting += 1
@@ -132,7 +143,7 @@ class Pool:
     def _take(self, process: Process) -> Job | None:
         """The next job for an idle worker, or None if the worker should go."""
         deadline = time.monotonic() + IDLE_SECONDS
-        while not self._closed and process.usable():
+        while not self.closed and process.usable():
             if job := next(iter(self._eligible()), None):
                 self._waiting.remove(job)
                 self._running.append(job)
@@ -147,7 +158,7 @@ class Pool:
         process = None
         try:
             with _spawning:
-                if self._closed:
+                if self.closed:
                     return None
                 process = Process()
                 self._processes.add(process)
@@ -155,13 +166,13 @@ class Pool:
             process.wait()
             return process
         except Exception:
-            if not self._closed:
+            if not self.closed:
                 logger.exception("A worker process could not be started")
             self._dismiss(process)
             return None
 
     def _dismiss(self, process: Process | None) -> None:
-        if process in self._processes and not self._closed:
+        if process in self._processes and not self.closed:
             self._processes.discard(process)
             process.end()
 
@@ -173,7 +184,7 @@ class Pool:
                     self._waiting.remove(job)
                     self._forget(job)
                     job.finish(error=f"{job.name} could not begin, because no process could be started for it.")
-                self._changed.wait_for(lambda: self._closed, 1.0)
+                self._changed.wait_for(lambda: self.closed, 1.0)
             self._starting -= 1
             self._idle += process is not None
             self._staff()
@@ -188,10 +199,12 @@ class Pool:
             self._staff()
         if job is None:
             return False
-        size = math.inf
+        size, again = math.inf, False
         try:
             result, error, size = process.run(job, self._meanwhile)
-            job.finish(result, error)
+            # A worker's death costs one visitor a message, so a job that several wait for has a second chance.
+            if not (again := bool(error) and job.deaths == 1 and job.wanted > 1 and not process.fit):
+                job.finish(result, error)
         except Foreign:  # a user's own code, in a notebook or a script
             threading.Thread(target=do_here, args=(job,), name="chore", daemon=True).start()
         except Exception as fault:
@@ -199,9 +212,12 @@ class Pool:
             job.finish(error=explain(fault))
         with self._changed:
             self._running.remove(job)
-            self._forget(job)
-            job.owner = None
-            if job.key is not None and job.error is None and size < MAX_REMEMBERED_BYTES:
+            if again:
+                job.deaths, job.began, job.cpu = 2, None, 0.0
+                self._waiting.append(job)
+            else:
+                self._forget(job)
+            if job.key is not None and job.done and job.error is None and size < MAX_REMEMBERED_BYTES:
                 self._remembered[job.key] = job
                 if len(self._remembered) > MAX_REMEMBERED:
                     self._remembered.popitem(last=False)
@@ -212,7 +228,7 @@ class Pool:
     def close(self) -> None:
         """End every worker, for good."""
         with _spawning:
-            self._closed = True
+            self.closed = True
         processes, self._processes = self._processes, set()
         for process in processes:
             with contextlib.suppress(Exception):

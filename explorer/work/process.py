@@ -6,6 +6,7 @@ every system, and without running the user's script or notebook again.
 
 import contextlib
 import logging
+import math
 import multiprocessing
 import os
 import time
@@ -75,8 +76,8 @@ class Process:
         ROOM.workers[self._handle.pid] = memory
         return times.user + times.system, memory
 
-    def run(self, job: Job, meanwhile: Callable[[], None]) -> tuple[Any, str | None, int]:
-        """The job's result, or why there is none, and the bytes of all that it sent."""
+    def run(self, job: Job, meanwhile: Callable[[], None]) -> tuple[Any, str | None, float]:
+        """The job's result, or why there is none, and the bytes that it sent: infinite if they name any data."""
         try:
             return self._run(job, meanwhile)
         except Ended as reason:
@@ -84,13 +85,14 @@ class Process:
         except MemoryError:
             message = f"{job.name} needs more memory than the server has free. Try smaller data, or again later."
         except (EOFError, OSError, psutil.Error, RuntimeError):
+            job.deaths += 1
             message = f"{job.name} was cut short, because the process that was doing it ended. Try again."
         self.fit = False
         return None, message, 0
 
-    def _run(self, job: Job, meanwhile: Callable[[], None]) -> tuple[Any, str | None, int]:
+    def _run(self, job: Job, meanwhile: Callable[[], None]) -> tuple[Any, str | None, float]:
         shared: Shared = []
-        methods, size, began, looked = own_methods(), 0, self._measure()[0], time.monotonic()
+        methods, size, began, looked = own_methods(), 0.0, self._measure()[0], time.monotonic()
         environment = {name: value for name, value in os.environ.items() if name.startswith(worker.SETTINGS)}
         try:
             parcel = pack("work", (environment, methods, job.work), shared, share=True)
@@ -106,7 +108,9 @@ class Process:
                 send(self._out, pack("order", job.orders.popleft(), shared))
             if self._in.poll(0.02):
                 parcel = receive(self._in, ROOM.takes)
-                content, size = unpack(parcel, shared), size + parcel.size
+                met = [*shared]
+                content = unpack(parcel, met, share=True)
+                size += parcel.size if len(met) == len(shared) else math.inf
                 if parcel.kind != "news":
                     break
                 job.news.append(content)

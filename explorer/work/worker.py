@@ -6,14 +6,16 @@ import queue
 import signal
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
+import filelock
 import psutil
 
 import solvers
 from explorer.work.parcel import Parcel, Shared, pack, receive, send, unpack
+from solvers.kernels import cache
 
 SETTINGS = "DESCENT_"
 """Environment variables that start so follow each job, since a notebook may change them at any time."""
@@ -25,6 +27,11 @@ _pipe: Connection | None = None
 _inbox: "queue.SimpleQueue[Parcel]" = queue.SimpleQueue()
 _shared: Shared = []
 _sending = threading.Lock()
+
+
+def inside() -> bool:
+    """Whether this process is a worker."""
+    return _pipe is not None
 
 
 def report(item: Any) -> None:
@@ -60,9 +67,18 @@ def _listen(pipe: Connection) -> None:
         os._exit(0)  # the server has gone
 
 
+@contextlib.contextmanager
+def _alone(kernel: cache.Missing) -> Iterator[None]:
+    """Wait for any other worker that is compiling this kernel. The lock ends with its holder."""
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(OSError):
+            held.enter_context(filelock.FileLock(f"{cache.cache_root()}/{kernel.module}.{kernel.name}.lock", 60))
+        yield
+
+
 def begin(incoming: Connection, outgoing: Connection) -> None:
     global _pipe
-    _pipe = outgoing
+    _pipe, cache.around_compiling = outgoing, _alone
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C, or a notebook's Interrupt, is for the server to act on
     threading.Thread(target=_listen, args=(incoming,), daemon=True).start()
     with contextlib.suppress(psutil.Error):  # drawing comes first

@@ -7,42 +7,24 @@ and it copies with loops, not with `a[:] = b`.
 
 import functools
 import hashlib
-import os
 import re
-import tempfile
 import threading
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from platformdirs import user_cache_path
+
+from solvers.kernels.cache import cache_notice as cache_notice
+from solvers.kernels.cache import cache_root, keep_on_disk
+from solvers.kernels.clock import thread_time
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from solvers\.((?:kernels|methods)[\w.]*) import", re.MULTILINE)
 _COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.MULTILINE)
-
-
-@functools.cache
-def cache_root() -> Path | None:
-    """The folder for compiled kernels, or None if it cannot be written."""
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("descent-explorer") / "kernels")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        return None
-    return root
-
-
-def cache_notice() -> str | None:
-    if cache_root() is not None:
-        return None
-    return "No writable cache folder, so the solvers compile again at every start. Set NUMBA_CACHE_DIR to one."
 
 
 @functools.cache
@@ -66,7 +48,7 @@ def _compile(function: F, *, cache: bool = False, fastmath: set[str] | None = No
         key = hashlib.sha256("".join(sorted(_sources(path))).encode()).hexdigest()[:16]
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(root / key)
         try:
-            compiled.enable_caching()
+            keep_on_disk(compiled)
         finally:
             numba.config.CACHE_DIR = previous
     return cast(F, compiled)
@@ -101,13 +83,13 @@ class _CompilerTime(event.Listener, threading.local):
 
     def on_start(self, _: object) -> None:
         if self.depth == 0:
-            self.started = time.thread_time()
+            self.started = thread_time()
         self.depth += 1
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
         if self.depth == 0:
-            self.total += time.thread_time() - self.started
+            self.total += thread_time() - self.started
 
 
 class _Compilations(event.Listener):
@@ -131,4 +113,4 @@ event.register("numba:compile", compilations)
 
 def solver_clock() -> float:
     """This thread's CPU time, less what it spent in the compiler."""
-    return time.thread_time() - _compiler_time.total
+    return thread_time() - _compiler_time.total

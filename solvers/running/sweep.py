@@ -19,7 +19,8 @@ from solvers.methods.base import Method
 from solvers.methods.registry import METHODS, find, is_built_in, register
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.running.optimum import adopt, optimum
-from solvers.running.run import Run, Stopping
+from solvers.running.run import Run
+from solvers.running.stopping import DEFAULT_TOL, Stopping
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,8 @@ def sweep(
     options: Mapping[str, Any] | None = None,
     *,
     seeds: int | Iterable[int] = 1,
-    tol: float = 1e-6,
+    tol: float = DEFAULT_TOL,
+    rtol: float = 0.0,
     max_passes: float = 20_000,
     max_time: float = math.inf,
     x0: object = None,
@@ -60,7 +62,7 @@ def sweep(
     """
     import pandas as pd
 
-    stopping, cancel = Stopping(tol, max_passes, max_time=max_time), cancel or threading.Event()
+    stopping, cancel = Stopping(tol, max_passes, max_time=max_time, rtol=rtol), cancel or threading.Event()
     cells = _cells(methods, options or {}, seeds, x0)
     threads = checks.whole("workers", (os.cpu_count() or 1) if workers is None else workers, at_least=1)
     best = optimum(problem)
@@ -139,11 +141,11 @@ def _locally(
             abandoned.set()
 
 
-def _run_remotely(cell: Cell, stopping: Stopping, problem: BaseProblem, best: Optimum) -> Row:
+def _run_remotely(cell: Cell, stopping: Stopping, problem: BaseProblem, best: Optimum, over: threading.Event) -> Row:
     adopt(problem, best)
     if not is_built_in(cell.kind) and METHODS.get(cell.kind.name) is not cell.kind:
         register(cell.kind)
-    return _run(problem, cell, stopping)
+    return _run(problem, cell, stopping, [over])
 
 
 def _on_cluster(
@@ -156,6 +158,12 @@ def _on_cluster(
     class Shared(distributed.WorkerPlugin):
         def __init__(self, *contents: Any) -> None:
             self.contents = contents
+
+        def setup(self, worker: Any) -> None:
+            self.contents = (*self.contents[:2], threading.Event())
+
+        def teardown(self, worker: Any) -> None:
+            self.contents[2].set()  # Dask cannot stop a task that has begun, so the runs look at this
 
     name, plugin = f"sweep-{uuid.uuid4()}", Shared(problem, best)
 

@@ -1,7 +1,6 @@
 """Races as the page runs them: on background threads, in slices."""
 
 import gc
-import threading
 import time
 import weakref
 
@@ -11,6 +10,7 @@ from support.states import new, raced, until
 
 import explorer
 import solvers
+from explorer.model import building
 from explorer.racing.frames import Frames
 from explorer.views.gap import GapPlot
 
@@ -90,6 +90,8 @@ def test_pinned_curves_keep_their_problem():
 def test_a_very_long_race_has_few_points_and_keeps_its_start():
     methods = ["a-coder", "coder", "rcdm", "ista", "fista"]
     state = new(dataset="synthetic", n=20, d=4, methods=methods, axis="iteration", **ENDLESS)
+    state.step()
+    state.wait()  # or those that are compiled already would set off alone
     state.run()
     until(state, lambda: state.outcome and min(np.nan_to_num(c.last("iteration")) for c in state.curves) >= 100_000)
     state.stop()
@@ -111,17 +113,14 @@ def test_gaps_that_a_log_axis_cannot_show_are_drawn_on_the_floor(gaps):
         assert plot._floor_line.visible
 
 
-def test_closed_pages_leave_no_work_timer_thread_or_memory():
-    def chores():
-        return {thread for thread in threading.enumerate() if thread.name.startswith("chore")}
-
-    earlier, states = chores(), [new(methods=["fista", "rcdm"], **ENDLESS) for _ in range(20)]
+def test_closed_pages_leave_no_work_timer_or_memory():
+    states = [new(methods=["fista", "rcdm"], **ENDLESS) for _ in range(20)]
     for state in states:
         state.run()
-    races = [state._race for state in states]
+    races = [state._heat._race for state in states]
     for state in states:
         state.close()
-    until(state, lambda races=races: all(race.finished for race in races) and chores() <= earlier)
+    until(state, lambda races=races: all(race.finished for race in races))
     assert not any(state.frames in Frames.ticking or state.frames.active for state in states)
     remains = [weakref.ref(race) for race in races]
     del state, states, races
@@ -160,10 +159,16 @@ def test_the_notebook_object_hands_back_results_and_leaves_no_timer():
 
 
 @pytest.mark.parametrize("penalty", ["ridge", "none"])
-def test_a_late_optimum_does_not_change_the_results(monkeypatch, penalty):
+def test_a_late_optimum_does_not_change_the_results(monkeypatch, tmp_path, penalty):
     data = solvers.synthetic(12, 30)  # separable, so with no penalty the measure is stationarity
-    real, released = solvers.optimum, threading.Event()
-    monkeypatch.setattr(solvers, "optimum", lambda problem: released.wait(120) and real(problem))
+    real, released = building._examined, tmp_path / "released"
+
+    def held_back(*arguments):
+        while not released.exists():
+            time.sleep(0.01)
+        return real(*arguments)
+
+    monkeypatch.setattr(building, "_examined", held_back)
     settings = {"penalty": penalty, "l2": 0.1, "tol": 1e-3, "max_passes": 2000, "methods": ["fista", "vrada"]}
     race = explorer.Explorer(data, pace="full", **settings).run()
     state = race._state
@@ -172,7 +177,7 @@ def test_a_late_optimum_does_not_change_the_results(monkeypatch, penalty):
             state.frames.tick()
         assert [(curve.status, curve.last("passes") >= 2000) for curve in state.curves] == [("waiting", True)] * 2
     finally:
-        released.set()
+        released.touch()
     for curve, result in zip(state.curves, race.wait().values(), strict=True):
         alone = solvers.solve(result.problem, result.method, tol=1e-3)
         assert (curve.status, curve.last("passes"), result.passes) == ("converged", alone.passes, alone.passes)

@@ -1,5 +1,6 @@
 import os
 import threading
+import time
 
 import pandas as pd
 import pytest
@@ -70,7 +71,29 @@ def test_a_dask_cluster_gives_the_local_results_and_gets_the_data_once(monkeypat
 
         remote = solvers.sweep(*arguments, seeds=2, client=client, progress=progress)
         assert not any(client.run(problems).values())
+
+        cancel, endless = threading.Event(), {"multiplier": [1e-9, 2e-9]}
+
+        def cancel_once_both_are_busy():
+            while sum(client.run(lambda dask_worker: dask_worker.state.executing_count).values()) < 2:
+                time.sleep(0.05)
+            time.sleep(0.5)
+            cancel.set()
+
+        threading.Thread(target=cancel_once_both_are_busy, daemon=True).start()
+        cancelled = solvers.sweep(PROBLEM, "ista", endless, max_passes=1e12, client=client, cancel=cancel)
+        assert list(cancelled["status"]) == ["stopped"] * 2
+        assert client.submit(abs, -1).result(timeout=60) == 1  # so a worker is free again
     assert len(copies) == len({worker for worker, _ in copies}) == 2
     pd.testing.assert_frame_equal(remote.drop(columns=["time", "message"]), local.drop(columns=["time", "message"]))
     failure = remote.query("method == 'fragile'")["message"].iloc[0]
     assert failure.startswith("RuntimeError") and not failure.endswith(str(os.getpid()))
+
+
+def test_a_relative_tolerance_alone_replaces_the_default():
+    (row,) = solvers.sweep(PROBLEM, "ista", rtol=1e-10).itertuples()
+    assert (
+        row.iterations
+        == solvers.solve(PROBLEM, "ista", rtol=1e-10).iterations
+        > solvers.solve(PROBLEM, "ista").iterations
+    )

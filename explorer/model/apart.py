@@ -1,0 +1,109 @@
+"""A race too large to share the server's process. It runs in a worker, and sends its curves back."""
+
+import dataclasses
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from explorer.model.heat import MAX_SECONDS, Heat, Standing
+from explorer.model.lineup import Entrant
+from explorer.model.outcome import Curve
+from explorer.work.jobs import Jobs
+from explorer.work.worker import orders, report
+from solvers.problems.base import BaseProblem, Optimum
+from solvers.running.result import Result
+
+NAME = "The race"
+FRAME_SECONDS = 0.1
+LIGHT = {"nonzeros": 1_100_000, "samples": 100_000, "features": 1000, "effort": 1e8}
+"""Up to these sizes, no set-up or iteration holds a shared thread, or the GIL, for long."""
+_POINTS = ("x", "steps")
+
+
+def is_light(problem: BaseProblem, lineup: Sequence[Entrant]) -> bool:
+    data, efforts = problem.data, [each.kind.effort(problem, each.kind.checked(each.options)) for each in lineup]
+    sizes = (data.nnz, data.n_samples, data.n_features, max(efforts, default=0))
+    return all(size <= limit for size, limit in zip(sizes, LIGHT.values(), strict=True))
+
+
+def _host(problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, Any], curves: list[Curve]) -> None:
+    """In the worker. Each report has the number of orders obeyed, the standing, and what each curve now holds."""
+    heat, obeyed, best, hopeless = Heat(problem, lineup, values, curves), 0, None, False
+    sent: list[dict[str, Any]] = [{} for _ in curves]
+    last, due = None, 0.0
+    while True:
+        for action, *arguments in orders(0.03):
+            obeyed += 1
+            if action == "score":
+                _, best, hopeless = arguments
+            else:
+                heat.order(action, *arguments)
+        standing, began = heat.tick(), time.monotonic()
+        if (obeyed, standing) != last or (began > due and not standing.at_rest):
+            heat.collect(best, hopeless)
+            held = [{field.name: getattr(curve, field.name) for field in dataclasses.fields(curve)} for curve in curves]
+            changes = [
+                {name: value for name, value in now.items() if name not in _POINTS or value is not before.get(name)}
+                for now, before in zip(held, sent, strict=True)
+            ]
+            report((obeyed, standing, changes))
+            sent, last, due = held, (obeyed, standing), began + max(FRAME_SECONDS, 10 * (time.monotonic() - began))
+        if standing.finished and (best or hopeless):
+            return
+
+
+class Apart:
+    def __init__(
+        self,
+        problem: BaseProblem,
+        lineup: Sequence[Entrant],
+        values: Mapping[str, Any],
+        curves: list[Curve],
+        jobs: Jobs,
+        fail: Callable[[str], None],
+    ) -> None:
+        self.curves, self._problem, self._jobs, self._fail = curves, problem, jobs, fail
+        self._standing, self._given, self._obeyed, self._scored = Standing(activity="Setting up the race…"), 0, 0, False
+        work = partial(_host, problem, lineup, values, curves)
+        budget = 1.5 * MAX_SECONDS * sum(curve.seeds for curve in curves)
+        jobs.start(NAME, work, failed=self._failed, seconds=budget, news=self._heard)
+
+    def _heard(self, news: tuple[int, Standing, list[dict[str, Any]]]) -> None:
+        self._obeyed, self._standing, changes = news
+        for curve, changed in zip(self.curves, changes, strict=True):
+            vars(curve).update(changed)
+
+    def _end(self, message: str) -> None:
+        self._jobs.cancel(NAME)
+        for curve in self.curves:
+            if curve.status in ("waiting", "running"):
+                curve.status, curve.message = "stopped", message
+
+    def _failed(self, message: str) -> None:
+        self._end(message)
+        self._fail(message)
+
+    def order(self, action: str, *arguments: Any) -> None:
+        if action == "stop" and not any(map(len, self.curves)):
+            self._end("Stopped by hand.")
+        self._given += 1
+        self._jobs.tell(NAME, (action, *arguments))
+
+    def tick(self) -> Standing:
+        if not self._jobs.busy(NAME):
+            return Standing(True, True)
+        if self._jobs.queued(NAME):
+            return Standing(activity="This is a large race. It starts when the server has room for it.")
+        return self._standing._replace(at_rest=self._standing.at_rest and self._obeyed == self._given)
+
+    def collect(self, best: Optimum | None, hopeless: bool) -> None:
+        if (best or hopeless) and not self._scored:
+            self._scored = True
+            self.order("score", self._problem, best, hopeless)  # the problem brings its optimum along
+
+    def results(self) -> dict[str, Result]:
+        raise NotImplementedError("Only a server runs races apart, and a page shows curves.")
+
+    def close(self) -> None:
+        self._jobs.cancel(NAME)

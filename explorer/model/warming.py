@@ -1,0 +1,116 @@
+"""Filling the compile cache before anyone has to wait for it."""
+
+import contextlib
+import functools
+import hashlib
+import itertools
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numba
+from llvmlite import binding
+
+import solvers
+from explorer.model.lineup import Entrant
+from explorer.work import compiling
+from explorer.work.job import Job
+from explorer.work.pool import POOL
+from explorer.work.room import CORES
+from solvers.kernels.cache import cache_root
+from solvers.methods.options import variants
+from solvers.methods.registry import is_built_in
+from solvers.problems.base import BaseProblem
+from solvers.running.run import Run
+from solvers.running.stopping import Stopping
+
+SWITCH = "DESCENT_PRECOMPILE"
+"""Set to 0, the server compiles only what a visitor is waiting for."""
+
+_tried: set[str] = set()
+_left: list[str] = []
+
+
+@functools.cache
+def _samples() -> list[BaseProblem]:
+    """Small problems that between them reach every kernel."""
+    dense, wide = solvers.synthetic(40, 6), solvers.synthetic(60, 4000, density=0.001)
+    penalties = (solvers.Ridge(0.1), solvers.GroupLasso(0.01), solvers.GraphFusedLasso(0.01, edges="chain"))
+    return [
+        *(solvers.Problem(dense, penalty=penalty) for penalty in penalties),
+        solvers.Problem(wide, penalty=solvers.Lasso(0.1, relative=True)),
+        solvers.Problem(solvers.phase_retrieval(60, 10), "phase-retrieval", solvers.CappedL1(1e-3, 0.1, 10)),
+        solvers.EigenProblem(dense, rank=2),
+    ]
+
+
+@functools.cache
+def _marks() -> Path | None:
+    """A folder with a file for each method that this code has compiled on this kind of machine. It is only a hint."""
+    files = sorted(Path(solvers.__file__).parent.rglob("*.py"))
+    # numba dates a compiled kernel by its file, and keeps it by the file's place.
+    about = [sys.version, numba.__version__, binding.get_host_cpu_name(), [(p, p.stat().st_mtime) for p in files]]
+    root = cache_root()
+    return root and root / f"ready-{hashlib.sha256(repr(about).encode()).hexdigest()[:16]}"
+
+
+def compile_method(name: str) -> None:
+    """Everything that the method can need, in this process."""
+    kind = solvers.METHODS[name]
+    for problem, options in itertools.product(_samples(), variants(kind.options)):
+        if not kind.refusal(problem, options):
+            solvers.solve(problem, name, max_iter=3, **options)
+    if marks := _marks():
+        marks.mkdir(exist_ok=True)
+        (marks / name).touch()
+
+
+def rehearse(problem: BaseProblem, lineup: Sequence[Entrant]) -> None:
+    """Have these racers' kernels loaded, or else compiled, by the time that Run is pressed. Returns at once."""
+
+    def start(rank: int, entrant: Entrant) -> None:
+        with contextlib.suppress(Exception), compiling.delegated(rank=rank):  # a race reports what fails here
+            Run(problem, entrant.method, entrant.options, Stopping()).start()
+
+    for rank, entrant in enumerate(lineup):
+        if is_built_in(entrant.kind) and entrant.method not in _tried:
+            _tried.add(entrant.method)
+            threading.Thread(target=start, args=(rank, entrant), name="rehearsal", daemon=True).start()
+
+
+def by_demand(races: Iterable[Mapping[str, Any]]) -> list[str]:
+    """The built-in methods, in the order in which these settings first race them, and then the others."""
+    names = [*(entry["method"] for values in races for entry in values["methods"]), *solvers.METHODS]
+    return [name for name in dict.fromkeys(names) if is_built_in(solvers.METHODS[name])]
+
+
+def compile_in_background(names: Sequence[str]) -> None:
+    """One process of a server does it, and the others only watch."""
+    if (marks := _marks()) and os.environ.get(SWITCH) != "0":
+        _left[:] = [name for name in names if not (marks / name).exists()]
+        threading.Thread(target=_work_through, args=(marks,), name="warming", daemon=True).start()
+
+
+def _work_through(marks: Path) -> None:
+    turn, jobs, most = filelock.FileLock(marks.with_suffix(".lock")), dict[str, Job](), max(1, CORES // 2)
+    while _left and not POOL.closed:
+        time.sleep(0.25)
+        _left[:] = [name for name in _left if not ((marks / name).exists() or (name in jobs and jobs[name].done))]
+        with contextlib.suppress(filelock.Timeout):
+            turn.acquire(blocking=False)
+            for name in _left[:most]:
+                if name not in jobs and not compiling.wanted():
+                    jobs[name] = POOL.submit("Compiling", partial(compile_method, name), 120, SWITCH, at_once=most)
+    turn.release(force=True)
+
+
+def progress() -> str:
+    """How far the background compilation is, while it lasts."""
+    total = sum(map(is_built_in, list(solvers.METHODS.values()))) if _left else 0
+    return f"Compiling the solvers, once: {total - len(_left)} of {total} are ready." if total else ""
