@@ -14,6 +14,8 @@ from solvers.memo import Memo, once
 MAX_CENTRED_ENTRIES = 50_000_000
 """Centring fills a sparse matrix in, so past this many entries columns are scaled but not centred."""
 
+_ROUNDING = 16 * np.finfo(np.float64).eps
+
 
 class Dataset:
     """`X` (n samples by d features, dense or sparse) and `y` (n targets). The inputs are copied.
@@ -33,8 +35,9 @@ class Dataset:
         signal: Floats | None = None,
     ) -> None:
         if feature_names is None and hasattr(X, "columns"):
-            feature_names = list(X.columns)
+            feature_names = list(X.column_names if hasattr(type(X), "column_names") else X.columns)
         self.X: Matrix = _matrix(X)
+        notes = (*notes, *_frame_notes(X, y))
         y, mapping = _from_text(y)
         self.y: Floats = _targets(y, self.n_samples)
         self.name = name
@@ -98,12 +101,13 @@ class Dataset:
         return self.memo.get("unit rows", build)
 
     def standardize(self) -> "Dataset":
-        """A copy in which every column has mean 0 and variance 1. Constant columns are kept as they are."""
+        """A copy in which every column has mean 0 and variance 1. One constant to rounding is kept as it is."""
         return self.memo.get("standardised", self._standardized)
 
     def _standardized(self) -> "Dataset":
         n = self.n_samples
-        varies = dense(self.X.max(axis=0)).ravel() > dense(self.X.min(axis=0)).ravel()
+        low, high = dense(self.X.min(axis=0)).ravel(), dense(self.X.max(axis=0)).ravel()
+        varies = high - low > _ROUNDING * np.maximum(-low, high)
         mean = np.asarray(self.X.mean(axis=0)).ravel() * varies
         if not sp.issparse(self.X) or n * self.n_features <= MAX_CENTRED_ENTRIES:
             X, note = dense(self.X) - mean, "Columns have mean 0 and variance 1."
@@ -155,9 +159,26 @@ def _matrix(X: Any) -> Matrix:
     return matrix
 
 
+def _frame_notes(X: Any, y: Any) -> list[str]:
+    """What pandas would have done differently."""
+    notes = []
+    rows, labels = (getattr(each, "index", None) for each in (X, y))
+    if rows is not None and hasattr(rows, "equals") and hasattr(labels, "equals") and not rows.equals(labels):
+        notes.append(
+            "X and y have different indices, and are paired by position. To pair by index, give y.loc[X.index]."
+        )
+    if hasattr(X, "select_dtypes") and len(coded := X.select_dtypes("category").columns):
+        notes.append(
+            f"The categories of {str(coded[0])!r} are taken as numbers. solvers.load_dataset(frame) encodes them."
+        )
+    return notes
+
+
 def _from_text(y: Any) -> tuple[Any, list[str]]:
     """Two text labels become -1 and +1. Anything else is left for `_targets` to judge."""
-    labels = np.asarray(y, dtype=object) if getattr(getattr(y, "dtype", None), "kind", "O") in "OUT" else np.empty(0)
+    kind = getattr(getattr(y, "dtype", None), "kind", "O")
+    labels = np.asarray(y, dtype=object) if kind in "OUT" else np.empty(0)
+    labels = labels.ravel() if labels.shape[1:] == (1,) else labels
     if labels.ndim == 1 and labels.size and all(isinstance(label, str) for label in labels):
         return read_targets(labels)
     return y, []

@@ -14,6 +14,8 @@ MAX_CLASSES = 50
 
 def class_names(targets: Any) -> list[str]:
     """The distinct targets as text, or none if there are too many to be classes."""
+    if len(np.unique(targets[:1000])) > MAX_CLASSES:
+        return []
     distinct = np.unique(targets)
     return [_name(value) for value in distinct.tolist()] if len(distinct) <= MAX_CLASSES else []
 
@@ -29,13 +31,13 @@ def _listed(names: Sequence[str]) -> str:
 def read_targets(targets: Any, positive: object = None, task: str | None = None) -> tuple[Floats, list[str]]:
     """Numeric targets, and a note on any mapping.
 
-    Two text labels, 0/1 and 1/2 become -1 and +1, and so do any labels once `positive` names a class. Other
-    numbers stay as they are, as do all numbers if `task` is "regression".
+    Two text labels, 0/1 and 1/2 become -1 and +1, and so do any labels once `positive` names a class, or
+    several. Other numbers stay as they are, as do all numbers if `task` is "regression".
     """
     textual = targets.dtype.kind not in "fiub"
     if not textual and positive is None and task != "classification":
-        classes = np.unique(targets)[:3].tolist()
-        if task == "regression" or classes not in ([0, 1], [1, 2]):
+        ends = (targets.min(), targets.max())
+        if task == "regression" or ends not in ((0, 1), (1, 2)) or not np.isin(targets, ends).all():
             return targets, []
     distinct, codes = np.unique(targets, return_inverse=True)
     names = [_name(value) for value in distinct.tolist()]
@@ -45,25 +47,34 @@ def read_targets(targets: Any, positive: object = None, task: str | None = None)
     if len(names) == 1:
         raise ValueError(f"Every target is {_listed(names)}, and classification needs two classes.")
     if positive is not None:
-        chosen = _find(positive, names, textual)
+        chosen = {_find(each, names, textual) for each in (positive if isinstance(positive, tuple) else [positive])}
+        if not 0 < len(chosen) < len(names):
+            raise ValueError(f"Some classes must be positive, and some not. The classes are {_listed(names)}.")
     elif len(names) == 2:
-        chosen = 0 if names[0].casefold() in _POSITIVE and names[1].casefold() not in _POSITIVE else 1
+        chosen = {0 if names[0].casefold() in _POSITIVE and names[1].casefold() not in _POSITIVE else 1}
     else:
         rarest = int(np.bincount(codes).argmin())
         raise ValueError(
             f"The target has {len(names):,} classes: {_listed(names)}; the rarest is first met in data row "
             f"{np.argmax(codes == rarest) + 1}. Pick the positive class (positive=...), or another target (target=...)."
         )
-    others = _listed([name for i, name in enumerate(names) if i != chosen])
-    return np.where(codes == chosen, 1.0, -1.0), [f"Labels: {_listed([names[chosen]])} is +1; {others} is -1."]
+    plus, minus = (_listed([name for i, name in enumerate(names) if (i in chosen) == side]) for side in (True, False))
+    return np.where(np.isin(codes, list(chosen)), 1.0, -1.0), [f"Labels: {plus} is +1; {minus} is -1."]
 
 
 def _find(positive: Any, names: list[str], textual: bool) -> int:
     try:
         wanted = str(positive).strip() if textual else _name(float({"true": 1, "false": 0}.get(positive, positive)))
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         wanted = str(positive)
-    for same in (str, str.casefold):
+    if (found := position(wanted, names)) is None:
+        raise ValueError(f"No target is {wanted[:30]!r}. The classes are {_listed(names)}.")
+    return found
+
+
+def position(wanted: str, names: Sequence[str]) -> int | None:
+    """Where a name is in a list: as it is spelt, or else whatever its case and the single quotes around it."""
+    for same in (str, str.casefold, lambda name: name.casefold().strip("'")):
         if same(wanted) in (known := [same(name) for name in names]):
             return known.index(same(wanted))
-    raise ValueError(f"No target is {wanted[:30]!r}. The classes are {_listed(names)}.")
+    return None

@@ -5,33 +5,29 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from solvers.data.bundled import BUNDLED, load_bundled
+from solvers.data.bundled import BUNDLED
 from solvers.data.dataset import Dataset
-from solvers.data.download import DOWNLOADS, load_download
-from solvers.data.files import table
+from solvers.data.download import DOWNLOADS
+from solvers.data.files import frames
 from solvers.data.files.detect import read_bytes
 from solvers.data.files.reading import Reading, checked_options
+from solvers.data.named import is_named, load_named
 
 
 def load_dataset(source: Any, **options: Any) -> Dataset:
-    """A data set from its name, a file's path, or a DataFrame or array that includes the target column.
+    """A data set from its name, a file's path, a scikit-learn Bunch, or a data frame or array with its target.
 
-    A file may be LIBSVM (plain, gz, bz2, xz), CSV, TSV, xlsx or npz. The result's `notes` say what was
-    understood, and these options correct it: target, positive, task, missing, drop, keep, categorical, header,
-    delimiter, decimal, encoding, sheet, format, zero_based and n_features.
+    A file may be CSV, TSV, xlsx, ARFF, LIBSVM, Parquet, MATLAB or npz, and may be packed. The result's `notes` say
+    what was understood, and these options correct it: target, positive, task, missing, drop, keep, categorical,
+    header, delimiter, decimal, encoding, sheet, format, zero_based and n_features.
     """
     checked = checked_options(options)
-    if isinstance(source, str) and source in BUNDLED | DOWNLOADS:
+    if is_named(source):
         if options.keys() - {"task"}:
             raise ValueError(f"{source!r} names a known set, which takes no options. For a file, write ./{source}.")
-        return load_bundled(source) if source in BUNDLED else load_download(source)
-    if hasattr(source, "columns") or isinstance(source, np.ndarray):
-        columns = table.from_array(source) if isinstance(source, np.ndarray) else table.from_frame(source)
-        return table.to_dataset(columns, Reading("data", checked))
+        return load_named(source)
     if not isinstance(source, str | os.PathLike):
-        raise ValueError("Give a data set's name, a path or a DataFrame. For arrays, use solvers.Dataset(X, y).")
+        return frames.read(source, Reading("data", checked))
     path = Path(source).expanduser()
     reading = Reading(path.name, checked)
     try:

@@ -37,6 +37,15 @@ SAVED_AS = {
     "windows-1252": CLEAN.replace("\n", "\r\n").encode("cp1252"),
     "old-mac": CLEAN.replace("\n", "\r"),
     "title": "Results, spring term\n\n" + CLEAN,
+    "percent-comments": "% \n" * 60 + CLEAN,
+    "long-comments": "% one, two, three\n" * 300 + CLEAN,
+    "hash-comments": "# a note; with, commas\n" * 9 + CLEAN,
+    "commented-header": "# made by a script\n# " + CLEAN,
+    "repeated-header": CLEAN.replace("3,4", ROWS[0] + "\n3,4"),
+    "dashes": CLEAN.replace("label\n", "label\n-,-,-\n"),
+    "all-quoted": "\n".join('"' + row.replace(",", '","') + '"' for row in ROWS),
+    "single-quoted": "\n".join("'" + row.replace(",", "' '") + "'" for row in ROWS),
+    "spaces-then-tab": "\n".join(row.replace(",", "   ", 1).replace(",", "\t") for row in ROWS),
     "padded-title": "Results,,\n,,\n" + CLEAN,
     "empty-rows": CLEAN.replace("\n", "\n\n,,\n"),
     "footnote": CLEAN + "\nSource: the lab\n",
@@ -202,7 +211,3 @@ def test_what_is_written_is_read_back(form, table):
     data = read_bytes(written(form, X, y), Reading("file", Options(task="regression")))
     np.testing.assert_allclose(dense(data.X), X, rtol=1e-15)
     np.testing.assert_allclose(data.y, y, rtol=1e-15)
-
-
-def test_comment_lines_that_end_in_a_space_are_read_at_once(read):
-    assert read("% \n" * 60 + CLEAN).X.tolist() == X

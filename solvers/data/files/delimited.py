@@ -1,54 +1,150 @@
-"""CSV, TSV and their relatives."""
+"""CSV, TSV and their relatives: find the delimiter and the quotes."""
 
 import csv
-import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from solvers.data.dataset import Dataset
-from solvers.data.files import grid
+from solvers.data.files import grid, unpack
+from solvers.data.files.body import Body, Row
+from solvers.data.files.numbers import MISSING, is_number
 from solvers.data.files.reading import Reading
-from solvers.data.files.table import to_dataset
+from solvers.data.files.tabular import to_dataset
+from solvers.data.limits import Limits
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 """In order of preference: a line with decimal commas splits evenly at its commas too."""
+_COMMENTS = re.compile(r"(?:[ \t]*+(?:[#%]++(?:[ \t].*+)?+)?+\n)*+")
+_SAMPLE = 2**18
 
 
-def read(text: str, reading: Reading) -> Dataset:
+def read(text: str, reading: Reading, encoded: bytes | None = None) -> Dataset:
+    """`encoded` is the text in UTF-8, if that is at hand."""
     reading.format = "CSV"
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-    text = text[declared.end() - 1 :] if declared else text
-    delimiter = reading.options.delimiter or (declared[1] if declared else _delimiter(text))
-    reading.limits.check(rows=text.count("\n"), entries=text.count(delimiter) * (delimiter != " "))
+    start = declared.end() if declared else 0
+    end = next(_COMMENTS.finditer(text, start)).end()
+    sample = _sample(text, end) or _sample(text, start)
+    delimiter = reading.options.delimiter or (declared[1] if declared else _delimiter(sample))
+    quote = _quote(sample, delimiter)
     reading.notes.append(f"Cells are separated by {_NAMES.get(delimiter, repr(delimiter))}.")
-    return to_dataset(grid.table(_rows(text, delimiter), reading), reading, european=delimiter == ";")
+    reading.limits.check(rows=text.count("\n", 0, end))
+    skipped, *last = text[start:end].rstrip().rsplit("\n", 2)
+    if len(last) == 2:  # these may be the names and the units
+        reading.notes += ["The comments at the top are skipped."] * bool(skipped.strip())
+        start += len(skipped) + 1
+
+    def direct(line: int) -> Body | None:
+        offset = 0
+        for _ in range(line - 1):
+            offset = text.index("\n", offset) + 1
+        if is_plain(text, offset, delimiter, quote):
+            return Body(encoded or text.encode(), delimiter, line, reading.limits, len(text[:offset].encode()))
+        _check_size(text, delimiter, reading.limits)
+        return None
+
+    rows = _rows(text, delimiter, quote, start, reading)
+    return to_dataset(grid.table(rows, reading, direct=direct), reading, european=delimiter == ";")
 
 
-def _rows(text: str, delimiter: str, strict: bool = True) -> Iterator[grid.Row]:
-    lines = (line.strip().replace("\t", " ") + "\n" for line in io.StringIO(text)) if delimiter == " " else None
-    reader = csv.reader(lines or io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+def is_plain(text: str, offset: int, delimiter: str, quotes: str) -> bool:
+    """Whether the text from an offset on has no quotes, or runs of spaces, to undo."""
+    awkward = [*quotes]
+    if delimiter == " ":
+        if text.startswith(" ", offset) or text.endswith(" "):
+            return False
+        awkward += ["\t", "  ", "\n ", " \n"]
+    return delimiter in _NAMES and not any(text.find(each, offset) >= 0 for each in awkward)
+
+
+def _sample(text: str, start: int) -> str:
+    sample = text[start : start + 4 * _SAMPLE]
+    return sample[: sample.find("\n", _SAMPLE) + 1 or None].strip("\n")
+
+
+def _check_size(text: str, delimiter: str, limits: Limits) -> None:
+    """Count lines and cells before any is split off."""
+    rows = entries = run = 0
+    for start in range(0, len(text), _SAMPLE):
+        piece = text[start : start + _SAMPLE]
+        codes = np.frombuffer(piece.encode(), np.uint8)
+        marks = codes == delimiter.encode()[-1]
+        if delimiter == " ":  # a run of blanks is one delimiter
+            marks = (marks | (codes == 9)) & (np.roll(codes, 1) > 32)
+        feeds, count = int(np.count_nonzero(codes == 10)), int(np.count_nonzero(marks))
+        rows, entries, run = rows + feeds, entries + count, 0 if feeds else run + count
+        limits.check(rows=rows, entries=entries, columns=run)
+
+
+def _rows(text: str, delimiter: str, quote: str, start: int = 0, reading: Reading | None = None) -> Iterator[Row]:
+    """With a `reading`, a quote left open is refused. Without, the rows just end there."""
+    raw: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for each in unpack.lines(text, start):
+            if reading and len(each) > reading.limits.columns:
+                _check_size(each, delimiter, reading.limits)
+            raw.append((each.strip().replace("\t", " ") if delimiter == " " else each) + "\n")
+            yield raw[-1]
+
+    line, noted = text.count("\n", 0, start) + 1, False
     try:
-        for cells in reader:
-            if strict and reader.line_num > line and sum(cell.count(delimiter) for cell in cells if "\n" in cell) > 2:
-                raise csv.Error("it runs on through the following lines")
+        for cells in csv.reader(lines(), delimiter=delimiter, quotechar=quote, skipinitialspace=True):
+            if reading and len(raw) > 1:
+                if _runs_on(raw, len(cells), delimiter, quote):
+                    raise csv.Error("it runs on through the following lines")
+                reading.notes += [f"Line {line} has a quoted cell that spans {len(raw):,} lines."] * (not noted)
+                noted = True
+            if reading and line > reading.limits.rows:
+                reading.limits.check(rows=line - 1)
             yield line, cells
-            line = reader.line_num + 1
+            line += len(raw)
+            raw.clear()
     except csv.Error as error:
-        if strict:
+        if reading:
             raise ValueError(f"Line {line} has a cell that cannot be read ({error}). Is a quote left open?") from None
 
 
-def _delimiter(text: str) -> str:
+def _runs_on(lines: list[str], width: int, delimiter: str, quote: str) -> bool:
+    """Whether a row of several lines is due to a stray quote: one not closed at a cell's end, or among whole rows."""
+    d = re.escape(delimiter)
+    padding = "" if delimiter == " " else " *+"
+    cell = rf" *+(?:{quote}(?:[^{quote}]|{quote}{quote})*+{quote}{padding}|(?!{quote})[^{d}\n]*+)"
+    closed = re.fullmatch(rf"{cell}(?:{d}{cell})*+\n", "".join(lines))
+    return not closed or (width > 2 and all(line.count(delimiter) == width - 1 for line in lines))
+
+
+def _quote(sample: str, delimiter: str) -> str:
+    """The single quote, if every cell that opens with one closes with one and none opens with a double quote."""
+    d = re.escape(delimiter)
+    if "'" not in sample or delimiter == "'":
+        return '"'
+    cells = re.findall(rf"(?<![^{d}\n]) ?+(?:('(?:[^'\n]|'')*+')(?![^{d}\s])|(['\"]))", sample)
+    return "'" if cells and all(whole for whole, _ in cells) else '"'
+
+
+def _delimiter(sample: str) -> str:
     """The one that splits the most of the first lines into the same number of cells."""
 
-    def regularity(delimiter: str) -> int:
-        rows = itertools.islice((cells for _, cells in _rows(sample, delimiter, strict=False) if cells), 200)
-        return max(Counter(len(cells) for cells in rows if len(cells) > 1).values(), default=0)
+    def split(delimiter: str) -> list[list[str]]:
+        rows = _rows(sample, delimiter, _quote(sample, delimiter)) if delimiter in sample or delimiter == " " else ()
+        return list(itertools.islice((cells for _, cells in rows if cells), 200))
 
-    sample = text[: text.find("\n", 2**18) + 1 or len(text)]
-    scores = {delimiter: regularity(delimiter) for delimiter in _NAMES}
+    rows = {delimiter: split(delimiter) for delimiter in _NAMES}
+    scores = {d: max(Counter(len(cells) for cells in rows[d] if len(cells) > 1).values(), default=0) for d in rows}
     # A title or one ragged line must not hand the file to a lesser delimiter.
-    return next(delimiter for delimiter, score in scores.items() if score >= 0.6 * max(scores.values()))
+    best = next(delimiter for delimiter, score in scores.items() if score >= 0.6 * max(scores.values()))
+    spaced = best == "\t" and scores[" "] >= scores[best] and any(map(_holds_numbers, (rows[best] or [[]])[-1]))
+    return " " if spaced else best
+
+
+def _holds_numbers(cell: str) -> bool:
+    """Whether a cell is really several, set apart by spaces."""
+    words = cell.split(None, 50)[:50]
+    return sum(is_number(word) or word.casefold() in MISSING for word in words) > max(
+        1, len(words) / 2
+    ) and not is_number(cell.strip())

@@ -3,7 +3,6 @@
 scikit-learn's reader refuses unsorted indices and text labels, and names no line, so this one is ours.
 """
 
-import io
 import itertools
 import math
 import re
@@ -14,6 +13,7 @@ import scipy.sparse as sp
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.data.files import missing, unpack
 from solvers.data.files.numbers import MISSING
 from solvers.data.files.reading import Reading, quoted
 
@@ -37,13 +37,16 @@ def read(text: str, reading: Reading) -> Dataset:
     reading.limits.check(entries=text.count(":"), rows=text.count("\n"))
     labels: list[str] = []
     lines: list[int] = []
-    counts, parts = [], []
+    counts: list[int] = []
+    parts = []
     for batch in _batches(text.replace("−", "-")):
         numbers, heads, bodies = zip(*batch, strict=True)
+        counts += [body.count(":") for body in bodies]
+        if counts[-1] > reading.limits.columns + 1:  # only a batch's last line can be long
+            reading.limits.check(columns=counts[-1])
         parts.append(_pairs(numbers, bodies, reading))
         labels += heads
         lines += numbers
-        counts += [body.count(":") for body in bodies]
     if not sum(counts):
         raise ValueError("The file has no index:value entries.")
     indices, values = (np.concatenate(side) for side in zip(*parts, strict=True))
@@ -59,7 +62,8 @@ def read(text: str, reading: Reading) -> Dataset:
     if repeated.size:
         line = line_of[np.searchsorted(ptr, repeated[0], "right") - 1]
         raise ValueError(f"Line {line}: index {X.indices[repeated[0]] + base} appears twice.")
-    return reading.dataset(*_complete(X, _targets(labels, lines, reading), reading))
+    X, targets = missing.in_matrix(X, _targets(labels, lines, reading), reading)
+    return reading.dataset(X, reading.labels(targets))
 
 
 def _batches(text: str) -> Any:
@@ -68,7 +72,7 @@ def _batches(text: str) -> Any:
     while start < len(text):
         end = text.find("\n", start + 2**21) + 1 or len(text)
         batch = []
-        for number, line in enumerate(io.StringIO(text[start:end]), first_line):
+        for number, line in enumerate(unpack.lines(text[start:end]), first_line):
             if words := line.partition("#")[0].split(None, 1):
                 if ":" in words[0]:
                     raise ValueError(f"Line {number} starts with the entry {quoted(words[0])}: its label is missing.")
@@ -80,24 +84,30 @@ def _batches(text: str) -> Any:
 
 def _pairs(lines: tuple[int, ...], bodies: tuple[str, ...], reading: Reading) -> tuple[Any, Floats]:
     joined = " ".join(bodies).strip()
+    if not _PAIRS.fullmatch(joined):
+        _complain(lines, bodies, reading)
     words = joined.replace(":", " ").split()
-    lenient = reading.options.missing in ("drop", "fill")
-    if lenient:
-        words[1::2] = ["nan" if word.casefold() in MISSING else word for word in words[1::2]]
     try:
-        numbers = np.array(words if _PAIRS.fullmatch(joined) else ["?"], dtype=np.float64)
+        numbers = np.array(words, dtype=np.float64)
     except ValueError:
-        _complain(lines, bodies, reading, lenient)
+        try:
+            numbers = np.array(["nan" if word.casefold() in MISSING else word for word in words], dtype=np.float64)
+        except ValueError:
+            _complain(lines, bodies, reading)
     indices, values = numbers[::2], numbers[1::2].copy()
-    if indices.max(initial=0) > reading.limits.columns or not (lenient or np.isfinite(values).all()):
-        _complain(lines, bodies, reading, lenient)
+    if indices.max(initial=0) > reading.limits.columns:
+        _complain(lines, bodies, reading)
+    if (holes := np.flatnonzero(~np.isfinite(values))).size:
+        line = lines[np.searchsorted(np.cumsum([body.count(":") for body in bodies]), holes[0], "right")]
+        index, value = words[2 * holes[0] : 2 * holes[0] + 2]
+        missing.ask(f"Line {line}, column {index[:30]}: {quoted(value)} is not a finite number.", reading)
     return indices.astype(np.int32), values
 
 
-def _complain(lines: tuple[int, ...], bodies: tuple[str, ...], reading: Reading, lenient: bool) -> NoReturn:
+def _complain(lines: tuple[int, ...], bodies: tuple[str, ...], reading: Reading) -> NoReturn:
     """Find the entry that spoilt a batch."""
     for line, body in zip(lines, bodies, strict=True):
-        for word in body.split():
+        for word in (match[0] for match in re.finditer(r"\S+", body)):
             index, _, value = word.partition(":")
             if (_number(index) or 0) > (limit := reading.limits.columns):
                 raise ValueError(f"Line {line}: index {index[:30]} is past the limit of {limit:,} columns.")
@@ -107,12 +117,7 @@ def _complain(lines: tuple[int, ...], bodies: tuple[str, ...], reading: Reading,
             if number is None:
                 hint = " Write a decimal point, not a comma." * ("," in value)
                 raise ValueError(f"Line {line}, column {index}: {quoted(value)} is not a number.{hint}")
-            if not (lenient or math.isfinite(number)):
-                raise ValueError(f"Line {line}, column {index}: {quoted(value)} is not a finite number. {_REMEDY}")
     raise ValueError(f"Lines {lines[0]} to {lines[-1]} are not in the LIBSVM format.")
-
-
-_REMEDY = 'Drop such rows (missing="drop") or fill them in (missing="fill").'
 
 
 def _number(word: str) -> float | None:
@@ -139,29 +144,12 @@ def _targets(labels: list[str], lines: list[int], reading: Reading) -> Any:
     absent = {label for label, value in numbers.items() if value is not None and not math.isfinite(value)}
     words = {label for label, value in numbers.items() if value is None}
     textual = len(words) + len(absent) == len(numbers) and not any("," in word for word in words)
-    wrong = (set() if textual else words) | (absent if reading.options.missing in (None, "refuse") else set())
+    wrong = absent if textual else absent | words
     for line, label in zip(lines, labels, strict=True) if wrong else ():
-        if label in wrong:
-            cause = f"is missing. {_REMEDY}" if label in absent else "is not one number, as a label must be here."
-            raise ValueError(f"Line {line}: the label {quoted(label)} {cause}")
+        if label in absent:
+            missing.ask(f"Line {line}: the label {quoted(label)} is missing.", reading)
+        elif label in wrong:
+            raise ValueError(f"Line {line}: the label {quoted(label)} is not one number, as a label must be here.")
     if words:
         return np.array(["" if label in absent else label for label in labels], dtype=object)
     return np.array([numbers[label] for label in labels])
-
-
-def _complete(X: Any, targets: Any, reading: Reading) -> tuple[Any, Any]:
-    holes = np.flatnonzero(~np.isfinite(X.data))
-    kept = np.isfinite(targets) if targets.dtype.kind == "f" else targets != ""
-    if holes.size and reading.options.missing == "fill":
-        X.data[holes] = 0.0
-        present = X.shape[0] - np.bincount(X.indices[holes], minlength=X.shape[1])
-        X.data[holes] = (np.asarray(X.sum(axis=0)).ravel() / np.maximum(present, 1))[X.indices[holes]]
-        reading.notes.append(f"Missing values filled with their column's mean: {holes.size:,}.")
-    else:
-        kept[np.searchsorted(X.indptr, holes, "right") - 1] = False
-    if kept.all():
-        return X, targets
-    if not kept.any():
-        raise ValueError("Every row has a missing value.")
-    reading.notes.append(f"Rows dropped for a missing value: {(~kept).sum():,}.")
-    return X[kept], targets[kept]

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 
 _MARKS = "? - – — . na n/a n.a. nan nat null <na> \\n inf +inf -inf infinity -infinity ∞"
 _SPREADSHEET_ERRORS = "#n/a #na #div/0! #value! #num! #ref! #name? #null!"
-MISSING = frozenset(["", *_MARKS.split(), *_SPREADSHEET_ERRORS.split()])
+UNSAVED = "(formula)"
+"""Stands for a spreadsheet's formula whose value was not saved."""
+MISSING = frozenset(["", UNSAVED, *_MARKS.split(), *_SPREADSHEET_ERRORS.split()])
 """In lower case."""
 
 _SPACES = "'’ \u00a0\u202f\u2009"
@@ -20,11 +22,17 @@ _DIGITS = {
     )
     for mark, other in (".,", ",.")
 }
+PLAIN = {
+    mark: re.compile(rf"[-+]?+(?:[0-9]++[{mark}]?+[0-9]*+|[{mark}][0-9]++)(?:[eE][-+]?+[0-9]++)?+") for mark in ".,"
+}
+"""A number with no separator, currency or other dressing, by its decimal mark."""
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
 def parse(cell: str, decimal: str) -> float | None:
     """The number in a cell, NaN if the cell marks a missing one, or None if it is text."""
+    if PLAIN[decimal].fullmatch(cell):
+        return float(cell.replace(",", "."))
     if (folded := cell.casefold()) in MISSING:
         return math.nan
     if folded in _TRUTH:
@@ -45,7 +53,7 @@ def evidence(cells: Iterable[str]) -> dict[str, str]:
     """The first cell that needs a decimal "." or ",", and under "?" the first that reads differently with each."""
     found: dict[str, str] = {}
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell or "," in cell) and not any(PLAIN[mark].fullmatch(cell) for mark in ".," if mark in found):
             point, comma = parse(cell, "."), parse(cell, ",")
             if point is None and comma is not None:
                 found.setdefault(",", cell)
@@ -58,4 +66,6 @@ def evidence(cells: Iterable[str]) -> dict[str, str]:
 
 def is_number(cell: str) -> bool:
     """Whether it is one under either convention."""
+    if PLAIN["."].fullmatch(cell):
+        return True
     return any((value := parse(cell, mark)) is not None and not math.isnan(value) for mark in ".,")

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from solvers import checks
 from solvers.data.dataset import Dataset
@@ -15,6 +17,7 @@ CHOICES = {
     "missing": ("refuse", "drop", "fill"),
     "task": ("classification", "regression"),
 }
+COLUMN_LISTS = ("drop", "keep", "categorical")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +49,12 @@ def checked_options(given: dict[str, Any]) -> Options:
             checks.one_of(name, value, CHOICES[name])
         elif name in ("header", "zero_based"):
             clean[name] = checks.flag(name, value)
-        elif name in ("drop", "keep", "categorical"):
-            clean[name] = tuple(value) if isinstance(value, list | tuple | set) else (value,)
+        elif name in (*COLUMN_LISTS, "positive") and np.iterable(value) and not isinstance(value, str):
+            clean[name] = tuple(each.item() if isinstance(each, np.generic) else each for each in value)
+        elif name in COLUMN_LISTS:
+            clean[name] = (value,)
+        elif isinstance(value, np.generic) and name in ("target", "positive"):
+            clean[name] = value.item()
         elif name == "n_features":
             clean[name] = checks.whole(name, value, at_least=1)
         elif name in ("encoding", "sheet"):
@@ -55,6 +62,27 @@ def checked_options(given: dict[str, Any]) -> Options:
         elif name == "delimiter" and not (isinstance(value, str) and len(value) == 1 and value not in '"\r\n'):
             raise ValueError(f"delimiter must be one character, not {value!r}.")
     return Options(**clean)
+
+
+class Question(NamedTuple):
+    """Something that the user must decide, or may want to."""
+
+    text: str
+    """It names the deciding options in brackets, such as (missing="drop")."""
+    remedies: dict[str, dict[str, Any]]
+    """For each answer's label, the options that give it. Lists of columns add to those already given."""
+
+
+@dataclass
+class Excerpt:
+    """The first rows as they are written, and those at fault."""
+
+    columns: list[int] = field(default_factory=list)
+    """The positions of the columns shown. None are, if the text could not be split into cells."""
+    rows: dict[int, list[str]] = field(default_factory=dict)
+    """By line number."""
+    marked: set[tuple[int, int]] = field(default_factory=set)
+    """The line number and the column of each bad cell."""
 
 
 @dataclass
@@ -69,11 +97,51 @@ class Reading:
     sheets: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     classes: list[str] = field(default_factory=list)
+    target: str = ""
+    left_out: dict[str, str] = field(default_factory=dict)
+    """Columns, each with the reason."""
+    questions: list[Question] = field(default_factory=list)
+    """These stand in the way. The reader goes on by a guess, so that one refusal can list them all."""
+    doubts: list[Question] = field(default_factory=list)
+    """These were decided for the user, and are among the notes."""
+    excerpt: Excerpt = field(default_factory=Excerpt)
 
-    def dataset(self, X: Any, targets: Any, feature_names: Sequence[str] | None = None) -> Dataset:
+    def ask(self, text: str, remedies: dict[str, dict[str, Any]] | None = None) -> None:
+        self.questions.append(Question(text, remedies or {}))
+
+    def doubt(self, text: str, remedies: dict[str, dict[str, Any]]) -> None:
+        self.doubts.append(Question(text, remedies))
+        self.notes.append(text)
+
+    def refusal(self, text: str = "", remedies: dict[str, dict[str, Any]] | None = None) -> ValueError:
+        """An error that gives `text` with every other open choice."""
+        if text:
+            self.ask(text, remedies)
+        texts = [each.text for each in self.questions]
+        if len(texts) > 1:
+            texts = [f"{len(texts)} things must be settled.", *(f"({i}) {text}" for i, text in enumerate(texts, 1))]
+        return ValueError("\n".join([*texts, *(f"Note: {each.text}" for each in self.doubts)]))
+
+    def labels(self, targets: Any) -> Any:
+        """The targets as numbers. This is the last step that can ask, so it refuses if anything is open."""
         self.classes = class_names(targets)
-        y, notes = read_targets(targets, self.options.positive, self.options.task)
+        picks = {f"{quoted(name)} is positive": {"positive": name} for name in self.classes[:8]}
+        try:
+            y, notes = read_targets(targets, self.options.positive, self.options.task)
+        except ValueError as error:
+            raise self.refusal(str(error), picks if len(picks) > 1 else {}) from None
+        if self.questions:
+            if 2 < len(self.classes) <= 8 and not notes and not self.options.task and (y == y.round()).all():
+                self.doubt(
+                    f"The target takes the values {', '.join(self.classes)}, which will be fitted as numbers. "
+                    "To classify, pick the positive classes (positive=[...]).",
+                    picks,
+                )
+            raise self.refusal()
         self.notes += notes
+        return y
+
+    def dataset(self, X: Any, y: Any, feature_names: Sequence[str] | None = None) -> Dataset:
         data = Dataset(X, y, name=self.name, feature_names=feature_names, notes=self.notes)
         if self.format:
             data.read_options = {name: value for name, value in vars(self.options).items() if value not in (None, ())}
@@ -83,3 +151,7 @@ class Reading:
 def quoted(text: object) -> str:
     """A piece of a user's file, short enough for a message."""
     return repr(str(text)[:40] + "..." * (len(str(text)) > 40))
+
+
+def some(items: Sequence[str], most: int = 12) -> str:
+    return ", ".join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)

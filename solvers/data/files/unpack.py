@@ -2,13 +2,13 @@
 
 import bz2
 import codecs
+import copy
 import gzip
 import io
 import lzma
-import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from solvers.data.files.reading import Reading, quoted
@@ -26,7 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HELD_UNCHECKED = 128 * 2**20
-FORMATS = "LIBSVM (plain, gz, bz2 or xz), CSV, TSV, xlsx or npz"
+FORMATS = "CSV, TSV, xlsx, ARFF, LIBSVM, Parquet, MATLAB or npz"
 DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 """What the standard library raises for a cut-off, corrupt or encrypted archive."""
 
@@ -49,13 +49,62 @@ def decompressed(content: bytes, reading: Reading) -> bytes:
 
 
 def archive(content: bytes, limits: Limits) -> zipfile.ZipFile:
-    """A zip file whose members fit the limit. Python never reads a member past its declared size."""
+    """A zip file whose members fit the limit."""
     try:
         opened = zipfile.ZipFile(io.BytesIO(content))
-    except (*DAMAGED, ValueError):
-        raise ValueError("This archive is cut off or damaged.") from None
-    limits.check(unpacked_bytes=sum(member.file_size for member in opened.infolist()))
+        size = sum(member.file_size for member in opened.infolist())
+        if size <= limits.unpacked_bytes:
+            for member in opened.infolist():
+                _measure(opened, member)
+    except (*DAMAGED, ValueError, OverflowError):
+        raise ValueError("This archive is cut off or damaged, or needs a password.") from None
+    limits.check(unpacked_bytes=size)
     return opened
+
+
+def _measure(opened: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """Hold a member to the size that the directory gives. `zipfile` would unpack all of it first, and cut it after."""
+    raw = copy.copy(member)
+    raw.compress_type, raw.file_size = zipfile.ZIP_STORED, member.compress_size
+    del raw.CRC
+    with opened.open(raw) as stream:
+        packed = stream.read()
+    if member.compress_type == zipfile.ZIP_STORED:
+        return
+    if member.compress_type == zipfile.ZIP_DEFLATED:
+        parts = inflated(packed, -zlib.MAX_WBITS)
+    elif member.compress_type == zipfile.ZIP_BZIP2:
+        parts = _drained(bz2.BZ2Decompressor(), packed)
+    elif member.compress_type == zipfile.ZIP_LZMA:  # a version, five bytes of properties, and no size
+        parts = _drained(lzma.LZMADecompressor(lzma.FORMAT_ALONE, 2**28), packed[4:9] + b"\xff" * 8 + packed[9:])
+    else:
+        raise NotImplementedError
+    size = 0
+    for part in parts:
+        if (size := size + len(part)) > member.file_size:
+            raise zipfile.BadZipFile
+
+
+def _drained(unpacker: Any, packed: bytes) -> Iterator[bytes]:
+    while not unpacker.eof and (part := unpacker.decompress(packed, 2**22)):
+        packed = b""
+        yield part
+
+
+def inflated(packed: bytes | memoryview, window: int = zlib.MAX_WBITS) -> Iterator[bytes]:
+    """A zlib stream's content, at most 17 MB at a time."""
+    unpacker = zlib.decompressobj(window)
+    for start in range(0, len(packed), 2**14):
+        if not unpacker.eof:
+            yield unpacker.decompress(packed[start : start + 2**14])
+
+
+def lines(text: str, start: int = 0) -> Iterator[str]:
+    """The lines from an offset on, without their ends, and without a copy of the whole text."""
+    while start < len(text):
+        end = text.find("\n", start + 2**16) + 1 or len(text)
+        yield from text[start:end].removesuffix("\n").split("\n")
+        start = end
 
 
 def decoded(content: bytes, reading: Reading) -> str:
@@ -67,12 +116,14 @@ def decoded(content: bytes, reading: Reading) -> str:
         raise ValueError(f"Unknown encoding {quoted(encoding)}.") from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise ValueError(f"Line {line} is not valid {encoding}. Give the file's encoding (encoding=...).") from None
+        remedies = {f"Read as {name}": {"encoding": name} for name in ("cp1252", "latin-1")}
+        why = f"Line {line} is not valid {encoding}. Give the file's encoding (encoding=...)."
+        raise reading.refusal(why, remedies) from None
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise ValueError(f"Line {line} holds a NUL byte, so this is damaged or not a text file. Save it as {FORMATS}.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _encoding(content: bytes, reading: Reading) -> str:
@@ -92,7 +143,7 @@ def _encoding(content: bytes, reading: Reading) -> str:
         from charset_normalizer import from_bytes
 
         patched = content.decode("utf-8", "replace")
-        if len(re.findall("[^\x00-\x7f]", patched)) > 2 * patched.count("\ufffd"):
+        if len(patched) - len(patched.encode("ascii", "ignore")) > 2 * patched.count("\ufffd"):
             return "utf-8"  # with a stray byte, whose line is then named
 
         # Mostly digits give a detector little to go on, so the commonest code page wins unless it reads badly.

@@ -1,0 +1,147 @@
+"""From a table to a data set: pick the target and the features, and encode text."""
+
+import unicodedata
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from solvers.data.dataset import Dataset
+from solvers.data.files import cells, missing, roles
+from solvers.data.files.reading import COLUMN_LISTS, Reading, quoted, some
+from solvers.data.files.table import Table
+from solvers.data.labels import position
+
+
+def to_dataset(table: Table, reading: Reading, european: bool = False) -> Dataset:
+    reading.limits.check(rows=len(table.lines), columns=len(table.columns))
+    if not len(table.lines):
+        raise ValueError("The table has no rows.")
+    names = reading.columns = _distinct(table.names or [""] * len(table.columns))
+    try:
+        target, values = _values(table, reading, european)
+        missing.in_table(values, target, table, reading)
+        y = reading.labels(values.pop(target))
+        X, feature_names = _encode(values, reading)
+        return reading.dataset(X, y, feature_names)
+    finally:
+        reading.excerpt = table.excerpt(names.index(reading.target) if reading.target else None)
+
+
+def _values(table: Table, reading: Reading, european: bool) -> tuple[int, dict[int, Any]]:
+    """The target's position, and the values of the target and of each feature."""
+    options, names = reading.options, reading.columns
+    drop, keep, categorical = (
+        {_find(c, reading) for c in getattr(options, option)} - {None} for option in COLUMN_LISTS
+    )
+    blank = {j for j, column in enumerate(table.columns) if column.dtype.kind != "f" and (column == "").all()}
+    used = [j for j in range(len(names)) if j not in drop and j not in blank]
+    if not used:
+        raise reading.refusal("Every column is empty or dropped.")
+    if options.target is None:
+        target = roles.default_target(table, used, reading)
+    elif (found := _find(options.target, reading)) is None:
+        raise reading.refusal()
+    else:
+        target = found
+        reading.notes.append(f"The target is {quoted(names[target])}, as asked.")
+    reading.target = names[target]
+    decimal = options.decimal or cells.decimal_marks(table, used, european, reading)
+    reading.notes += ["Numbers have a decimal comma."] * (decimal == ",")
+    table.as_text([j for j in used if j in categorical or (table.body and table.body.decimal not in decimal)])
+    settled = keep | categorical | table.categories | {target}
+    left_out = roles.unfit(table, [j for j in used if j not in settled], reading, target)
+    left_out |= {j: "empty" for j in blank if table.names and table.names[j]}
+    left_out |= {j: "as asked" for j in drop if j is not None and j != target}
+    reading.left_out = {names[j]: why for j, why in sorted(left_out.items())}
+    listed = [f"{quoted(name)} ({why})" for name, why in reading.left_out.items()]
+    reading.notes += (note := [f"Left out: {some(listed)}."] * bool(listed))
+    values, strays = {}, {}
+    for j in dict.fromkeys([target, *(j for j in used if j not in left_out)]):
+        if j in table.categories:
+            values[j] = cells.declared(table.columns[j], j == target and j not in categorical)
+        elif j in categorical:
+            values[j] = cells.levels(table.columns[j], asked=True)
+        else:
+            values[j], row = cells.values(table.columns[j], decimal)
+            if row is not None:
+                strays[j] = row
+    if len(values) < 2:
+        raise reading.refusal(" ".join(["No column is left to serve as a feature.", *note]))
+    _ask_of_strays(strays, table, reading)
+    return target, values
+
+
+def _ask_of_strays(strays: dict[int, int], table: Table, reading: Reading) -> None:
+    for j, row in list(strays.items())[:5]:
+        name = reading.columns[j]
+        table.mark(row, j)
+        reading.ask(
+            f"{table.place(row, j)} holds {quoted(table.columns[j][row])} among numbers. Correct it, or read the "
+            "column as categories (categorical=...), or leave it out (drop=...).",
+            {
+                f"Read {quoted(name)} as categories": {"categorical": [name]},
+                f"Leave out {quoted(name)}": {"drop": [name]},
+            },
+        )
+    if others := [reading.columns[j] for j in strays][5:]:
+        reading.ask(
+            f"There is text among the numbers of {some([quoted(name) for name in others])} too.",
+            {"Read these as categories": {"categorical": others}, "Leave these out": {"drop": others}},
+        )
+
+
+def _distinct(names: list[str]) -> list[str]:
+    copies: dict[str, int] = {}
+    for j, given in enumerate(names):
+        name = stem = " ".join(unicodedata.normalize("NFC", given).split()) or f"column {j + 1}"
+        while name in copies:
+            copies[stem] += 1
+            name = f"{stem} ({copies[stem]})"
+        copies[name] = 1
+    return list(copies)
+
+
+def _find(column: object, reading: Reading) -> int | None:
+    names = reading.columns
+    if isinstance(column, int) and -len(names) <= column < len(names):
+        return column % len(names)
+    if (found := position(str(column), names)) is None:
+        reading.ask(f"There is no column {quoted(column)}. The columns are {some([quoted(name) for name in names])}.")
+    return found
+
+
+class _Stack:
+    """Columns that become a matrix when the data set takes its copy, so that no other copy is made."""
+
+    dtype = np.dtype(np.float64)
+
+    def __init__(self, parts: list[Any]) -> None:
+        self._parts = parts
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        X = np.empty((len(self._parts[0]), len(self._parts)))
+        step = max(1024, 2**16 // len(self._parts))  # rows at a time: the transposition then stays in the cache
+        for start in range(0, len(X), step):
+            X[start : start + step] = np.array([part[start : start + step] for part in self._parts]).T
+        return X
+
+
+def _encode(values: dict[int, Any], reading: Reading) -> tuple[Any, list[str]]:
+    names = reading.columns
+    if all(column.dtype.kind == "f" for column in values.values()):
+        return _Stack(list(values.values())), [names[j] for j in values]
+    parts, features, encoded = [], [], []
+    for j, column in values.items():
+        if column.dtype.kind == "f":
+            parts.append(sp.csc_matrix(column[:, None]))
+            features.append(names[j])
+        else:
+            levels = {level: k for k, level in enumerate(sorted(set(column), key=lambda text: (text.casefold(), text)))}
+            reading.limits.check(columns=len(features) + len(levels))
+            where = (np.arange(len(column)), [levels[cell] for cell in column])
+            parts.append(sp.csc_matrix((np.ones(len(column)), where)))
+            features += [f"{names[j][:1000]}={level}" for level in levels]
+            encoded.append(f"{quoted(names[j])} ({len(levels):,} levels)")
+    reading.notes.append(f"One-hot encoded: {some(encoded)}.")
+    return sp.hstack(parts, format="csr"), features
