@@ -12,28 +12,36 @@ from tqdm import tqdm
 
 import solvers
 from solvers.arrays import Floats
+from solvers.data.files.reading import COLUMN_LISTS
 from solvers.methods.registry import find
 from solvers.problems.losses import LOSSES
 from solvers.running.optimum import known_optimum
 from solvers.running.solve import DEFAULT_PASSES
+from solvers.running.stopping import DEFAULT_TOL
 
 
-def _pairs(flag: str, given: list[str]) -> dict[str, Any]:
-    result = {}
+def _pairs(flag: str, given: list[str], lists: tuple[str, ...] = ()) -> dict[str, Any]:
+    """A name among `lists` gathers the values of all its flags. Any other takes the last."""
+    result: dict[str, Any] = {}
     for pair in given:
         name, equals, value = pair.partition("=")
         if not equals:
             raise ValueError(f"{flag} takes NAME=VALUE, not {pair!r}.")
         try:
-            result[name] = json.loads({"True": "true", "False": "false"}.get(value, value))
-        except ValueError:
-            result[name] = value
+            parsed = json.loads({"True": "true", "False": "false"}.get(value, value))
+        except (ValueError, RecursionError):
+            parsed = value
+        result[name] = _listed(result[name]) + _listed(parsed) if name in lists and name in result else parsed
     return result
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def run(arguments: Namespace) -> None:
     options = find(arguments.method).checked(_pairs("--option", arguments.option))
-    reading = _pairs("--read", arguments.read)
+    reading = _pairs("--read", arguments.read, (*COLUMN_LISTS, "positive"))
     data = solvers.load_dataset(arguments.data, **reading)
     regresses = arguments.loss in LOSSES and not LOSSES[arguments.loss].classifies
     if regresses and data.read_options is not None and len(data.classes) == 2:
@@ -44,6 +52,7 @@ def run(arguments: Namespace) -> None:
     penalty = solvers.ElasticNet(arguments.l1, arguments.l2, relative=arguments.relative)
     blocks = solvers.Blocks(size=arguments.block_size)
     problem = solvers.Problem(data, arguments.loss, penalty, blocks, intercept=arguments.intercept)
+    tol, rtol = DEFAULT_TOL if arguments.tol is None else arguments.tol, getattr(arguments, "rtol", 0.0)
     budget = DEFAULT_PASSES if arguments.max_passes is None else arguments.max_passes
     form = "{desc} {bar} {n:,.0f} of {total:,.0f} passes{postfix}" if 0 < budget < math.inf else None
     # disable=None shows the bar on a terminal only.
@@ -59,7 +68,8 @@ def run(arguments: Namespace) -> None:
         result = solvers.solve(
             problem,
             arguments.method,
-            tol=arguments.tol,
+            tol=tol,
+            rtol=rtol,
             max_passes=budget,
             seed=arguments.seed,
             callback=show,
@@ -72,7 +82,7 @@ def run(arguments: Namespace) -> None:
         "status": result.status,
         "message": result.message,
         "objective": result.objective if math.isfinite(result.objective) else None,
-        "gap": result.gap if arguments.tol and math.isfinite(result.gap) else None,
+        "gap": result.gap if (tol or rtol) and math.isfinite(result.gap) else None,
         "passes": result.passes,
         "iterations": result.iterations,
         "time": result.time,
