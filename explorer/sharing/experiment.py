@@ -27,6 +27,7 @@ from solvers.problems.base import Optimum
 VERSION = 1
 SUFFIX = ".descent"
 MAX_POINTS = 20_000
+_INDEX_BYTES, _INDEX_ITEMS = 2**24, 10**6
 _TEXTS = ("method", "label", "colour", "status", "message", "guarantee", "pinned_from")
 
 
@@ -77,12 +78,24 @@ def parse(content: bytes, limits: Limits = LIMITS) -> Experiment:
     if archive is None or "experiment.json" not in archive.namelist():
         raise ValueError("This is not a saved experiment. A data file is uploaded on the Data page.")
     try:
-        index = json.loads(archive.read("experiment.json"))
+        arrays = npz.arrays(archive, limits)
+        index = _index(archive, arrays, limits)
         if checks.whole("The format", index["format"], at_least=1) > VERSION:
             raise ValueError("This experiment is from a newer Descent Explorer. Upgrade to open it.")
-        return _experiment(index, npz.arrays(archive, limits), limits)
-    except (KeyError, TypeError, AttributeError, IndexError, json.JSONDecodeError, UnicodeError, *unpack.DAMAGED):
+        return _experiment(index, arrays, limits)
+    except (LookupError, TypeError, AttributeError, OverflowError, json.JSONDecodeError, UnicodeError, *unpack.DAMAGED):
         raise ValueError("This experiment file is damaged.") from None
+
+
+def _index(archive: zipfile.ZipFile, arrays: dict[str, Any], limits: Limits) -> Any:
+    """experiment.json. Parsed, JSON can take twenty times its size, and only the names of features make it large."""
+    shape = arrays["data/X"].shape if "data/X" in arrays else arrays.get("data/shape", (0, 0))
+    limits.check(columns=(columns := int(shape[1])))
+    if archive.getinfo("experiment.json").file_size <= _INDEX_BYTES + 100 * columns:
+        text = archive.read("experiment.json")
+        if sum(text.count(mark) for mark in b",[{") <= _INDEX_ITEMS + 3 * columns:
+            return json.loads(text)
+    raise ValueError("This experiment's description is past the limit for one with its data, so the file is damaged.")
 
 
 def _experiment(index: dict[str, Any], arrays: dict[str, Any], limits: Limits) -> Experiment:
@@ -108,7 +121,9 @@ def _experiment(index: dict[str, Any], arrays: dict[str, Any], limits: Limits) -
 
 
 def _floats(array: Any) -> Any:
-    return None if array is None else array.astype(np.float64, casting="same_kind")
+    if array is not None and array.itemsize < 4:  # as floats, these would take many times what was checked
+        raise TypeError
+    return None if array is None else array.astype(np.float64, casting="same_kind", copy=False)
 
 
 def _dataset(fields: dict[str, Any], stored: dict[str, Any], limits: Limits) -> solvers.Dataset:

@@ -1,6 +1,7 @@
 """Lessons: TOML files of steps that set the controls, ask for a prediction and explain. See docs/lessons.md."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,6 +17,10 @@ from solvers import checks
 
 FORMAT = 1
 BUILT_IN = Path(__file__).with_name("lessons")
+_DEEP_KEY = re.compile(
+    r"""(?m)(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}"""
+)
+"""A key with a hundred dots. tomllib's time and memory grow as the square of their number."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,10 @@ def read(path: Path) -> Lesson:
     try:
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        top = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if _DEEP_KEY.search(text):
+            raise RecursionError
+        top = tomllib.loads(text)
         if "format" not in top:
             raise ValueError(f"Its first line must be: format = {FORMAT}")
         if checks.whole("format", top["format"], at_least=1) > FORMAT:
@@ -97,6 +105,8 @@ def read(path: Path) -> Lesson:
             raise ValueError("It has no [[steps]].")
     except UnicodeError:
         raise ValueError(f"{path.name} cannot be read. Save it as UTF-8.") from None
+    except RecursionError:
+        raise ValueError(f"{path.name} cannot be read. Its lists or tables are nested too deeply.") from None
     except (OSError, ValueError) as error:
         raise ValueError(f"{path.name} cannot be read. {getattr(error, 'strerror', None) or error}") from None
     return Lesson(path.stem.lstrip("0123456789").lstrip("-") or path.stem, top["title"], top["summary"], tuple(steps))
