@@ -8,15 +8,15 @@ from typing import Any, Self
 import panel as pn
 
 import solvers
-from explorer.controls.transport import Transport
+from explorer import form
+from explorer.controls.transport import transport
 from explorer.dashboard import Dashboard
 from explorer.model import presets
 from explorer.model.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.model.state import State
 from explorer.sharing import experiment, snapshot
-from explorer.theme import variables
-from explorer.views.status import StatusLine
-from explorer.widgets import card
+from explorer.views.base import Page
+from explorer.views.status import status_line
 from solvers import checks
 from solvers.running.result import Result
 
@@ -30,6 +30,16 @@ _RACING_VIEWS = {
     "table": "views.table.ResultsTable",
 }
 _PAGES = {name: f"pages.{name}.page" for name in ("geometry", "lab", "tune", "methods")}
+
+
+class _OneView(Page):
+    def __init__(self, state: State, view: Any, controls: bool) -> None:
+        self._view, self._controls = view, controls
+        super().__init__(state)
+
+    def content(self) -> form.Node:
+        controls = [transport(self.state), status_line(self.state)] if self._controls else []
+        return form.box("page", *controls, self._view.node())
 
 
 class Explorer(pn.viewable.Viewer):
@@ -86,14 +96,10 @@ class Explorer(pn.viewable.Viewer):
         """One view by itself: gap, steps, constants, solution, detail, graph, table, geometry, lab, tune or methods."""
         views, state = _RACING_VIEWS | _PAGES, self._state
         module, _, attribute = views[checks.one_of("view", name, views)].rpartition(".")
-        with state.off_page():
-            parts = [getattr(importlib.import_module(f"explorer.{module}"), attribute)(state)]
-            if name in _RACING_VIEWS:
-                parts = [*([Transport(state), StatusLine(state)] if controls else []), card(*parts)]
-        size = {"height": height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620)}
-        layout = pn.Column(*parts, sizing_mode="stretch_width", styles=variables(state.dark), **size)
-        state.param.watch(lambda event: setattr(layout, "styles", variables(event.new)), "dark")
-        return layout
+        made = getattr(importlib.import_module(f"explorer.{module}"), attribute)(state)
+        page = _OneView(state, made, controls) if name in _RACING_VIEWS else made
+        screen = page.alone(height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620))
+        return pn.Column(screen, sizing_mode="stretch_width")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings, your own data and the curves to one file."""

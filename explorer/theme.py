@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import ColorBar, Label, Legend, NoOverlap
+from bokeh.models import ColorBar, Grid, Label, NoOverlap
 from bokeh.palettes import RdBu11
 
 FONT = "system-ui, -apple-system, Segoe UI, Roboto, Helvetica Neue, Liberation Sans, Arial, sans-serif"
@@ -35,14 +35,12 @@ def theme(dark: bool) -> Theme:
     return DARK if dark else LIGHT
 
 
-def variables(dark: bool, presenting: bool = False) -> dict[str, str]:
+def variables(dark: bool) -> dict[str, str]:
     """Styles for the outermost element. Custom properties reach into every component below it."""
     colours = {f"--de-{name.replace('_', '-')}": value for name, value in vars(theme(dark)).items()}
     return {
         **colours,
         "--bokeh-base-font": FONT,
-        "--bokeh-font-size": "17px" if presenting else "13px",
-        "--bokeh-icon-color": theme(dark).muted,
         "color-scheme": "dark" if dark else "light",
         "color": theme(dark).text,
         "background": theme(dark).page,
@@ -51,13 +49,6 @@ def variables(dark: bool, presenting: bool = False) -> dict[str, str]:
 
 DIVERGING = tuple(RdBu11)
 """From blue through white to red, which colour-blind viewers can tell apart."""
-
-NARROW_ROW = """@media (max-width: 1000px) {
-  :host { flex-direction: column !important; overflow-y: auto; }
-  :host > * { width: auto !important; min-height: 300px !important; flex-shrink: 0 !important;
-    align-self: stretch !important; }
-}"""
-"""On a tablet, a row of plots becomes a column."""
 
 CARD = {"background": "var(--de-surface)", "border-radius": "8px", "min-width": "0"}
 
@@ -109,30 +100,17 @@ progress { accent-color: var(--de-accent); }
 
 def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
     """Give a Bokeh figure the page's colours and type."""
-    colours, size = theme(dark), 16 if presenting else 12
+    colours, size = theme(dark), "16px" if presenting else "12px"
     figure.update(background_fill_color=colours.surface, border_fill_color=colours.surface, outline_line_color=None)
-    figure.toolbar.update(logo=None, autohide=True)
-    if figure.title is not None:
-        figure.title.update(text_color=colours.text, text_font=FONT, text_font_size=f"{size + 2}px")
-    for grid in figure.grid:
-        grid.grid_line_color = colours.grid
-    for axis in figure.axis:
+    for axis in (*figure.left, *figure.below):
         axis.update(axis_line_color=colours.line, major_tick_line_color=colours.line, minor_tick_line_color=None)
         axis.update(axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap())
         for part, colour in (("axis_label", colours.text), ("major_label", colours.muted)):
-            axis.update(
-                **{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": f"{size}px"}
-            )
-    for item in (*figure.center, *figure.above, *figure.below, *figure.right):
-        if isinstance(item, Legend):
-            item.update(label_text_color=colours.text, label_text_font=FONT, label_text_font_size=f"{size}px")
-            item.update(background_fill_color=colours.surface, background_fill_alpha=0.8, border_line_color=None)
-            item.update(spacing=4 if item in figure.above else 0, padding=0 if item in figure.above else 4, margin=2)
-            item.update(glyph_height=size + 4, label_height=size + 4, inactive_fill_color=colours.surface)
+            axis.update(**{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": size})
+    for item in (*figure.center, *figure.right):
+        if isinstance(item, Grid):
+            item.grid_line_color = colours.grid
         elif isinstance(item, ColorBar):
-            item.update(
-                background_fill_color=colours.surface, major_label_text_color=colours.muted, bar_line_color=None
-            )
-            item.title = None
+            item.update(background_fill_color=colours.surface, major_label_text_color=colours.muted)
         elif isinstance(item, Label):
-            item.update(text_color=colours.text, text_font=FONT, text_font_size=f"{size}px")
+            item.update(text_color=colours.text, text_font=FONT, text_font_size=size)

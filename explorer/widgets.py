@@ -34,19 +34,10 @@ def button(label: str, help: str, action: Callable[[], object], *, quiet: bool =
     return made
 
 
-class _Text(pn.pane.HTML):
-    """Sends only its text when that changes. Panel sends the styles again too, in a notebook as links to its CDN."""
-
-    priority = 0
-
-    def _update(self, ref: str, model: Any) -> None:
-        model.text = escape(self.object or "")
-
-
 def text(markup: str = "", *, maths: bool = False, css: Sequence[str] = (), **params: Any) -> Any:
     """A piece of HTML. Pass anything that a user wrote through `escape`, and never together with `maths`."""
     params = {"sizing_mode": None if "width" in params else "stretch_width", "margin": (2, 4), **params}
-    return _Text(markup, disable_math=not maths, stylesheets=[TEXT, *css], **params)
+    return pn.pane.HTML(markup, disable_math=not maths, stylesheets=[TEXT, *css], **params)
 
 
 def swatch(colour: str, faded: bool = False) -> str:
@@ -57,16 +48,6 @@ def card(*objects: Any, **params: Any) -> Any:
     """A raised surface that fills its share of the page."""
     styles = {**CARD, "padding": "6px", **params.pop("styles", {})}
     return pn.Column(*objects, **{"sizing_mode": "stretch_both", "margin": 4, "styles": styles, **params})
-
-
-def with_help(control: Any, help: str, stretch: bool = False) -> Any:
-    """Checkboxes and sliders have no tooltip of their own, so they get one beside them."""
-    tip = widget(pn.widgets.TooltipIcon, value=help, width=16, margin=(0, 4, 0, 0), align="center")
-    if stretch:
-        control.margin = (4, 10)
-        return pn.Row(control, tip, margin=0, sizing_mode="stretch_width", styles={"flex": "none"})
-    control.param.update(sizing_mode=None, margin=(3, 0, 3, 4), align="center")
-    return pn.Row(control, tip, margin=0, align="center")
 
 
 def number_text(value: float | None) -> str:

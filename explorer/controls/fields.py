@@ -1,54 +1,46 @@
-"""One widget for one setting, kept in step with it."""
+"""The control for a setting, or for a method's option, from its declaration."""
 
+from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 import param
 
+from explorer import form
 from explorer.model import presets
-from explorer.model.state import State
-from explorer.widgets import number_text, parse_number, widget, with_help
+from explorer.model.settings import Settings
+from explorer.widgets import number_text, parse_number
+from solvers.methods import options as declared
 
 
-def field(state: State, name: str, **params: Any) -> Any:
-    """Numbers are typed as text, since Panel's number boxes show 1e-8 as 0 and drop bad input in silence."""
-    settings = state.settings
-    parameter = settings.param[name]
-    numeric = isinstance(parameter, param.Number)
+def field(settings: Settings, name: str, **more: Any) -> form.Node:
+    """Numbers are typed as text, since a browser's number box drops bad input in silence."""
+    parameter, value = type(settings).param[name], getattr(settings, name)
+    label, help, more = more.pop("label", parameter.label), parameter.doc, {"name": name, **more}
 
-    def shown() -> Any:
-        return number_text(getattr(settings, name)) if numeric else getattr(settings, name)
+    def assign(new: Any) -> None:
+        if new != getattr(settings, name):
+            settings.assign(presets.following(settings.to_dict(), name, new))
 
-    params = {"label": parameter.label, "value": shown(), **params}
     if isinstance(parameter, param.Boolean):
-        control = widget(pn.widgets.Checkbox, **params)
-    elif isinstance(parameter, param.Selector):
-        options = params.pop("options", parameter.get_range())
-        control = widget(pn.widgets.Select, options=options, **{"description": parameter.doc, **params})
-    else:
-        control = widget(pn.widgets.TextInput, description=parameter.doc, **params)
-
-    def edited(event: Any) -> None:
-        if event.new == shown():
-            return
-        try:
-            whole = isinstance(parameter, param.Integer)
-            value = parse_number(parameter.label, event.new, whole) if numeric else event.new
-            with pn.io.hold():
-                settings.assign(presets.following(settings.to_dict(), name, value))
-        except ValueError as error:
-            control.value = shown()
-            state.fail(str(error))
-
-    control.param.watch(edited, "value")
-    settings.param.watch(lambda _: setattr(control, "value", shown()), name)
-    return with_help(control, parameter.doc) if isinstance(parameter, param.Boolean) else control
+        return form.flag(label, help, value, assign, **more)
+    if isinstance(parameter, param.Selector):
+        return form.choice(label, help, value, settings.param[name].get_range(), assign, **more)
+    if not isinstance(parameter, param.Number):
+        return form.entry(label, help, value, assign, **more)
+    whole = isinstance(parameter, param.Integer)
+    return form.entry(label, help, number_text(value), lambda typed: assign(parse_number(label, typed, whole)), **more)
 
 
-def menu(state: State, name: str, width: float, **params: Any) -> Any:
-    """A choice with its label beside it, `width` letters wide, for a toolbar."""
-    css = f""":host {{ width: auto !important; }}
-    .bk-input-group {{ flex-direction: row; align-items: center; gap: 5px; }}
-    .bk-input {{ width: {width}em !important; flex: none; }}"""
-    params = {"sizing_mode": None, "width": None, "align": "center", "margin": (3, 5), **params}
-    return field(state, name, css=[css], **params)
+def option_field(option: declared.Option[Any], value: Any, change: Callable[[Any], None], name: str) -> form.Node:
+    label = option.name.replace("_", " ")
+    if isinstance(option, declared.Flag):
+        return form.flag(label, option.help, value, change, name=name)
+    if isinstance(option, declared.Choice):
+        return form.choice(label, option.help, value, {each: each for each in option.choices}, change, name=name)
+
+    def typed(text: str) -> None:
+        change(parse_number(label, text) if text.strip() else option.default)
+
+    shown = number_text(value) if isinstance(value, int | float | None) else str(value)
+    placeholder = "automatic" if option.default is None else number_text(option.default)
+    return form.entry(label, option.help, shown, typed, name=name, placeholder=placeholder)

@@ -1,33 +1,42 @@
-"""All the settings of a race, in one column."""
+"""All the settings of a race. Only those that matter for the current choices are shown."""
 
-from typing import Any
+from collections.abc import Collection, Iterable
 
-import panel as pn
-
+from explorer import form
 from explorer.controls.fields import field
-from explorer.controls.lineup import LineupControls
-from explorer.controls.problem import ProblemControls
+from explorer.controls.lineup import lineup
+from explorer.model import recipe
 from explorer.model.state import State
-from explorer.widgets import card, text
+
+_PROBLEM = (
+    ("dataset", "scaling"),
+    ("n", "d", "data_seed"),
+    ("correlation", "conditioning", "density"),
+    ("loss", "penalty", "rank"),
+    ("l1", "l2", "lower", "upper", "cap", "radius"),
+    ("graph", "edges", "huber_delta"),
+    ("intercept", "relative"),
+    ("partition", "order"),
+    ("block_size", "block_count", "grouping", "groups"),
+)
+"""Which settings share a line. One that is relevant and not named here gets a place after the data set."""
+_RACE = (("tol", "rtol", "max_passes"), ("seed", "seeds", "start"))
 
 
-def sidebar(state: State) -> Any:
-    def heading(title: str, hint: str = "") -> Any:
-        aside = f'<span style="float:right;text-transform:none;letter-spacing:0;font-weight:400">{hint}</span>'
-        return text(f"<h3>{title}{aside}</h3>", margin=(9, 4, 1, 4))
+def sections(state: State) -> list[form.Node]:
+    settings = state.settings
 
-    def row(*names: str) -> Any:
-        return pn.Row(*(field(state, name) for name in names), sizing_mode="stretch_width", margin=0)
+    def lines(rows: Iterable[Iterable[str]], wanted: Collection[str]) -> list[form.Node]:
+        fields = [[field(settings, name) for name in row if name in wanted] for row in rows]
+        return [form.box("line-of", *row, name=f"line {number}") for number, row in enumerate(fields) if row]
 
-    return card(
-        heading("Problem"),
-        ProblemControls(state),
-        heading("Methods", "× scales the default step"),
-        LineupControls(state),
-        heading("Race"),
-        row("tol", "max_passes"),
-        row("seed", "seeds", "start"),
-        width=308,
-        sizing_mode="stretch_height",
-        styles={"overflow-y": "auto", "overflow-x": "hidden", "padding": "0 6px 6px", "flex": "none"},
-    )
+    def section(title: str, parts: list[form.Node], hint: str = "") -> form.Node:
+        return form.box("stack", form.text(f'<h2 class="section">{title}<span>{hint}</span></h2>'), *parts)
+
+    relevant = recipe.relevant(settings.to_dict())
+    others = [name for name in relevant if not any(name in row for row in (*_PROBLEM, *_RACE))]
+    return [
+        section("Problem", lines([_PROBLEM[0], others, *_PROBLEM[1:]], relevant)),
+        section("Methods", lineup(state), "× scales the default step"),
+        section("Race", lines(_RACE, list(settings.param))),
+    ]

@@ -1,15 +1,18 @@
 """Links, downloads and saved experiments."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
 
-from explorer.controls.files import Saver, Upload
+from explorer import form
+from explorer.controls.files import Upload
 from explorer.model.state import State
 from explorer.sharing import experiment, figures, link, script, tables
 from explorer.sharing.snapshot import capture, restore
-from explorer.widgets import button, card, escape, text, widget
+from explorer.views.base import Page
+from explorer.widgets import escape
 from solvers.data.limits import UPLOAD_LIMITS
 
 _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {
@@ -27,87 +30,76 @@ _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {
 }
 
 
-class SharePage(pn.viewable.Viewer):
+class SharePage(Page):
     def __init__(self, state: State) -> None:
-        super().__init__()
-        self._state, self._saver = state, Saver()
-        self._link = widget(pn.widgets.TextInput, label="Link", description="It opens the page with these settings.")
-        self._caveat, self._about, self._message = text(), text(), text(css_classes=["share-message"])
-        self._buttons = {
-            label: button(label, help, lambda label=label: self._export(label), width=96)  # type: ignore[misc]
-            for label, (_, help, _) in _EXPORTS.items()
-        }
-        self._show()
-        state.param.watch(self._show, ["page", "outcome", "phase"])
-        state.settings.param.watch(self._show, list(state.settings.to_dict()))
-
-    def _show(self, *_: Any) -> None:
-        state, values = self._state, self._state.settings.to_dict()
-        location = pn.state.location if pn.state.curdoc else None
-        self._link.value = f"{location.href.partition('?')[0] if location else ''}?{link.query(values)}"
-        self._caveat.object = f'<p class="error">{link.shortfall(values)}</p>' * bool(link.shortfall(values))
-        about = f"Of the race on {escape(state.outcome.caption)}." if state.outcome else "Run a race first."
-        self._about.object = f"<h2>Download</h2><p>{about}</p>"
-        for label, control in self._buttons.items():
-            control.disabled = not state.outcome or (label == "Data" and state.outcome.own_data is None)
+        self._message = ""
+        self._served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
+        self._upload = Upload(self._open, self._fail, "Open a saved experiment: drop it here, or click to choose it")
+        super().__init__(state)
 
     def _fail(self, message: str) -> None:
-        self._message.object = f'<p class="error" role="alert">{escape(message)}</p>'
+        self._message = f'<p class="error">{escape(message)}</p>'
 
     def _deliver(self, name: str, make: Callable[[], bytes]) -> None:
         def done(content: bytes) -> None:
-            self._message.object = ""
-            self._saver.save(name, content)
+            self._message = ""
+            self.screen.hand_over(name, content)
 
-        self._message.object = f'<p class="muted">Preparing {name}…</p>'
-        self._state.frames.submit(make, done, self._fail)
+        self._message = f'<p class="muted">Preparing {name}…</p>'
+        self.state.frames.submit(make, done, self._fail)
 
     def _export(self, label: str) -> None:
-        (name, _, make), now = _EXPORTS[label], capture(self._state)
+        (name, _, make), now = _EXPORTS[label], capture(self.state)
         if outcome := now.outcome:
             self._deliver(name, lambda: make(outcome, [*outcome.curves, *now.pinned], now.settings))
 
     def _save(self) -> None:
-        now = capture(self._state)
+        now = capture(self.state)
         self._deliver(f"experiment{experiment.SUFFIX}", lambda: experiment.dump(now))
 
     def _open(self, _: str, content: bytes) -> None:
         def done(opened: experiment.Experiment) -> None:
-            restore(self._state, opened)
-            self._message.object, self._state.page = "", "Race"
+            restore(self.state, opened)
+            self._message, self.state.page = "", "Race"
 
-        self._message.object = '<p class="muted">Opening…</p>'
-        self._state.frames.submit(lambda: experiment.parse(content, UPLOAD_LIMITS), done, self._fail)
+        self._message = '<p class="muted">Opening…</p>'
+        self.state.frames.submit(lambda: experiment.parse(content, UPLOAD_LIMITS), done, self._fail)
 
-    def __panel__(self) -> Any:
-        def section(*objects: Any) -> Any:
-            return card(*objects, sizing_mode="stretch_width", styles={"padding": "12px", "flex": "none"})
-
-        copy = button("Copy", "Copy the link", lambda: None, align="end")
-        copy.js_on_click(args={"link": self._link}, code="navigator.clipboard?.writeText(link.value)")
-        return pn.Column(
-            section(
-                text(
-                    "<h2>Share a link</h2><p>It carries the settings and the seed, as the address bar does, so it "
-                    "replays the race exactly.</p>"
-                ),
-                pn.Row(self._link, copy, sizing_mode="stretch_width", margin=0),
-                self._caveat,
+    def content(self) -> form.Node:
+        outcome, values = self.state.outcome, self.state.settings.to_dict()
+        address = {"query": f"?{link.query(values)}", "served": self._served}
+        linking = (
+            form.text(
+                "<h2>Share a link</h2><p>It carries the settings and the seed, as the address bar does, so it "
+                "replays the race exactly.</p>"
             ),
-            section(self._about, pn.FlexBox(*self._buttons.values(), sizing_mode="stretch_width", margin=0)),
-            section(
-                text(
-                    "<h2>Save or open an experiment</h2><p>One file with the settings, your uploaded data, and the "
-                    "curves, pinned ones too.</p>"
-                ),
-                button("Save experiment", "Download it as one file", self._save, color="primary", align="start"),
-                Upload(self._open, self._fail, prompt="Open a saved experiment: drop it here, or click to choose it"),
+            form.control("link", "Link", "It opens the page with these settings.", lambda _: None, **address),
+            form.text(f'<p class="error">{shortfall}</p>') if (shortfall := link.shortfall(values)) else None,
+        )
+        about = f"Of the race on {escape(outcome.caption)}." if outcome else "Run a race first."
+        exports = [
+            form.button(
+                label,
+                help,
+                partial(self._export, label),
+                disabled=not outcome or (label == "Data" and outcome.own_data is None),
+            )
+            for label, (_, help, _) in _EXPORTS.items()
+        ]
+        saving = (
+            form.text(
+                "<h2>Save or open an experiment</h2><p>One file with the settings, your uploaded data, and the "
+                "curves, pinned ones too.</p>"
             ),
-            self._message,
-            self._saver,
-            sizing_mode="stretch_both",
-            margin=0,
-            styles={"overflow-y": "auto"},
+            form.button("Save experiment", "Download it as one file", self._save, primary=True),
+            self._upload.node(),
+        )
+        return form.box(
+            "page",
+            form.box("card", *linking),
+            form.box("card", form.text(f"<h2>Download</h2><p>{about}</p>"), form.box("row", *exports)),
+            form.box("card", *saving),
+            form.text(self._message, "share-message", role="status"),
         )
 
 

@@ -1,26 +1,25 @@
 """The same race, seen through its iterates."""
 
-from typing import Any
-
+from explorer import form
 from explorer.model.state import State
 from explorer.pages.race import racing_layout
+from explorer.views.base import Page
 from explorer.views.gap import GapPlot
 from explorer.views.graph import GraphPlot
 from explorer.views.solution import DetailPlot, SolutionPlot, kind_of, problem_of
-from explorer.widgets import card
+from explorer.views.table import ResultsTable
 
 
-def page(state: State) -> Any:
-    gap = GapPlot(state)
-    gap.names_methods = False
-    graph, progress = card(GraphPlot(state), styles={"flex": "7 1 0"}), card(gap, styles={"flex": "5 1 0"})
+class SolutionPage(Page):
+    def __init__(self, state: State) -> None:
+        self._solution, self._detail, self._graph = SolutionPlot(state), DetailPlot(state), GraphPlot(state)
+        self._gap, self._table = GapPlot(state), ResultsTable(state)
+        self._gap.names_methods = False
+        super().__init__(state)
 
-    def show(*_: Any) -> None:
-        graph.visible = kind_of(problem_of(state)) == "fused"
-        progress.visible = not graph.visible
+    def content(self) -> form.Node:
+        last = self._graph if kind_of(problem_of(self.state)) == "fused" else self._gap
+        return racing_layout(self.state, [self._solution.node(), self._detail.node(), last.node()], self._table)
 
-    show()
-    state.param.watch(show, ["outcome", "preview"])
-    return racing_layout(
-        state, [SolutionPlot(state)], [card(DetailPlot(state), styles={"flex": "5 1 0"}), graph, progress]
-    )
+
+page = SolutionPage

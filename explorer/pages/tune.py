@@ -2,19 +2,18 @@
 
 from typing import Any
 
-import panel as pn
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Legend, LegendItem, PrintfTickFormatter
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PrintfTickFormatter
 
-from explorer.controls.fields import menu
+from explorer import form
+from explorer.controls.fields import field
 from explorer.model.lineup import times
 from explorer.model.settings import racer
 from explorer.model.state import State
 from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
 from explorer.theme import theme
-from explorer.views import table
-from explorer.views.base import Plot, View, blank_figure
+from explorer.views.base import Entry, Page, Plot, blank_figure
 from explorer.views.live import AXIS_LABELS, span
-from explorer.widgets import button, card, escape, swatch, text
+from explorer.widgets import escape, swatch
 
 _MARKERS = {"converged": "circle", "budget": "triangle", "diverged": "x"}
 _MEANINGS = {"circle": "converged", "triangle": "out of budget", "x": "diverged"}
@@ -28,9 +27,9 @@ class TunePlot(Plot):
 
     def build(self) -> Any:
         label = f"{AXIS_LABELS[self.state.settings.axis]} to reach the tolerance"
+        self.title, self.legend = "Work against step", []
         reach = (EXPONENTS[0] - 0.5, EXPONENTS[-1] + 0.5)
         figure = blank_figure(
-            "Work against step",
             "multiplier on the default step",
             label,
             y_axis_type="log",
@@ -40,21 +39,17 @@ class TunePlot(Plot):
         figure.xaxis.ticker = FixedTicker(ticks=list(EXPONENTS))
         figure.xaxis.major_label_overrides = {e: times(2.0**e) for e in EXPONENTS}
         figure.yaxis[0].update(ticker=FixedTicker(ticks=[1, 10, 100, 1000]), formatter=PrintfTickFormatter(format="%g"))
-        self._sources, self._drawn, items, dots = [], -1, [], []
+        self._sources, self._drawn, dots = [], -1, []
         for entrant in self.tuning.entrants if self.tuning else ():
             source = ColumnDataSource({name: [] for name in ("x", "y", "line", "marker", "status")})
-            line = figure.line("x", "line", source=source, color=entrant.colour, line_width=2.5)
+            figure.line("x", "line", source=source, color=entrant.colour, line_width=2.5)
             style = {"color": entrant.colour, "size": 10, "line_width": 2, "name": entrant.label}
             dots.append(figure.scatter("x", "y", marker="marker", source=source, **style))
-            items.append(LegendItem(label={"value": entrant.label}, renderers=[line]))
+            self.legend.append(Entry(entrant.label, entrant.colour))
             self._sources.append(source)
-        for marker, meaning in _MEANINGS.items():
-            sample = figure.scatter(
-                [-99], [1], marker=marker, color=theme(self.state.dark).muted, size=10, line_width=2
-            )
-            items.append(LegendItem(label={"value": meaning}, renderers=[sample]))
-        figure.add_layout(Legend(items=items, location="top"), "right")
-        figure.add_tools(HoverTool(renderers=dots, tooltips="$name: @status", visible=False))
+        muted = theme(self.state.dark).muted
+        self.legend += [Entry(meaning, muted, marker, width=2) for marker, meaning in _MEANINGS.items()]
+        figure.add_tools(HoverTool(renderers=dots, tooltips="$name: @status"))
         return figure
 
     def update(self) -> None:
@@ -82,24 +77,11 @@ class TunePlot(Plot):
         self.figure.yaxis[0].ticker.ticks = [tick for tick in ticks if tick <= high]
 
 
-class TunePage(View):
+class TunePage(Page):
     def __init__(self, state: State) -> None:
         self._tuning: Tuning | None = None
-        self._plot, self._status = TunePlot(state), text(css_classes=["tune-status"], styles={"min-height": "2.9em"})
-        self._table = text(css=[table.CSS], margin=0, css_classes=["tuned"])
-        self._start = button("Tune", "Run every method at each multiplier", self._begin, color="primary", width=84)
-        self._start.css_classes = ["do-tune"]
-        self._cancel = button("Cancel", "Stop, and keep the runs so far", self._stop)
-        self._apply = button("Use the best steps", "Set each method's multiplier, and go to the race", self._use)
-        layout = pn.Column(
-            pn.Row(self._start, self._cancel, self._apply, menu(state, "axis", 7.3, label="Work"), margin=2),
-            self._status,
-            card(self._plot),
-            card(self._table, sizing_mode="stretch_width", styles={"flex": "none"}),
-            sizing_mode="stretch_both",
-            margin=0,
-        )
-        super().__init__(state, layout)
+        self._plot = TunePlot(state)
+        super().__init__(state)
         state.on_close.append(self._stop)
 
     def _begin(self) -> None:
@@ -116,7 +98,6 @@ class TunePage(View):
             tuning.finished, state.error = True, error or ""
 
         state.frames.submit(tuning.search, finish, finish)
-        self.draw()
 
     def _stop(self) -> None:
         if self._tuning:
@@ -145,9 +126,9 @@ class TunePage(View):
                 f"{low} to {high}, with the race's tolerance and budget, for at most {SECONDS_A_RUN:g} s each."
             )
         ending = "Cancelled" if tuning.cancel.is_set() else "Finished"
-        bar = f'<progress value="{len(tuning.rows)}" max="{tuning.total}"></progress>'
+        bar = f'<progress aria-label="Runs done" value="{len(tuning.rows)}" max="{tuning.total}"></progress>'
         count = f"{ending if tuning.finished else 'Tuning'}: {len(tuning.rows)} of {tuning.total} runs."
-        return f'<div class="line"><b>{escape(tuning.caption)}</b></div>{bar} {count} {escape(self.state.activity)}'
+        return f"<div><b>{escape(tuning.caption)}</b></div>{bar} {count} {escape(self.state.activity)}"
 
     def _rows(self, tuning: Tuning) -> str:
         axis, rows = self.state.settings.axis, []
@@ -165,15 +146,36 @@ class TunePage(View):
             rows.append(f"<tr><td>{swatch(entrant.colour)}{escape(entrant.label)}</td>{cells}</tr>")
         return "".join(rows)
 
-    def draw(self) -> None:
-        tuning = self._tuning
+    def content(self) -> form.Node:
+        state, tuning = self.state, self._tuning
         busy = bool(tuning and not tuning.finished)
-        self._start.disabled, self._cancel.disabled = busy or self.state.building, not busy
-        self._apply.disabled = busy or not (tuning and tuning.rows)
-        self._status.object = self._message()
+        usable = not busy and bool(tuning and tuning.rows)
+        controls = form.box(
+            "row",
+            form.button(
+                "Tune",
+                "Run every method at each multiplier",
+                self._begin,
+                name="tune",
+                primary=True,
+                disabled=busy or state.building,
+            ),
+            form.button("Cancel", "Stop, and keep the runs so far", self._stop, disabled=not busy),
+            form.button(
+                "Use the best steps", "Set each method's multiplier, and go to the race", self._use, disabled=not usable
+            ),
+            field(state.settings, "axis", label="Work", look="inline"),
+        )
         headings = ("Method", "Work at the default step", "Best multiplier", "Work there", "First diverges at")
-        rows = self._rows(tuning) if tuning else '<tr><td class="muted">Press Tune.</td></tr>'
-        self._table.object = f"<table><tr>{''.join(f'<th>{name}</th>' for name in headings)}</tr>{rows}</table>"
+        rows = self._rows(tuning) if tuning else '<tr><td colspan="5" class="muted">Press Tune.</td></tr>'
+        table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in headings)}</tr>{rows}</table>"
+        return form.box(
+            "page",
+            controls,
+            form.text(self._message(), "tune-status standing"),
+            self._plot.node(),
+            form.box("card", form.text(table, "tuned figures", scrolls="The best steps")),
+        )
 
 
 page = TunePage

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from explorer.model import recipe
 from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import levels
+from explorer.screen import static
 from explorer.sharing.script import script
-from explorer.theme import TEXT, variables
+from explorer.theme import variables
 from explorer.views import table
 from explorer.views.gap import METRIC_LABELS
 from explorer.views.live import AXIS_LABELS
@@ -56,6 +56,8 @@ def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: boo
 
 def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], kind: str) -> bytes:
     """`kind` is "svg" or "png". `display` holds the settings axis, log_axis and bounds."""
+    from matplotlib.figure import Figure  # half a second that opening the page need not wait for
+
     constants, metric, out = levels(outcome.problem), outcome.metric, io.BytesIO()
     titles = [
         METRIC_LABELS[metric],
@@ -92,13 +94,13 @@ def report(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any]) -
     notes = " ".join([*outcome.problem.data.notes, *outcome.problem.notes, best.message if best else ""])
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>{escape(outcome.caption)}</title>
-<style>{TEXT}{table.CSS}
+<style>{static("text.css")}
 body {{ {colours}; background: white; font: 15px/1.5 system-ui, sans-serif; max-width: 80em; margin: 2em auto; }}
-h1, .remark {{ white-space: normal; }} h2 {{ margin-top: 1.5em; }} svg {{ width: 100%; height: auto; }}
+h2 {{ margin-top: 1.5em; }} svg {{ width: 100%; height: auto; }}
 pre {{ overflow: auto; padding: 1em; background: var(--de-page); }}</style>
 <body><h1>{escape(outcome.caption)}</h1><p>{escape(standing + notes)}</p>
 {svg[svg.index("<svg") :]}
-<h2>Results</h2>{table.table(list(curves), outcome.metric)}
+<h2>Results</h2><div class="results figures">{table.table(list(curves), outcome.metric)}</div>
 <h2>Settings</h2><p>{escape(settings_text(outcome))}</p>
 <h2>To repeat it</h2><pre>{escape(script(outcome))}</pre></body></html>
 """.encode()

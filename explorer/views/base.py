@@ -1,45 +1,75 @@
-"""What the views have in common."""
+"""What the pages and their plots have in common."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import panel as pn
 from bokeh.plotting import figure
 
+from explorer import form
 from explorer.model.state import State
-from explorer.theme import style_figure
+from explorer.screen import Screen
+from explorer.theme import style_figure, variables
 
 
-class View(pn.viewable.Viewer):
-    """Reads the state and shows it. `draw` is called on every frame, so it sends only what has changed."""
+def themed(state: State, css_class: str, height: str, *children: form.Child, **more: Any) -> form.Node:
+    """The outermost box, whose colours and type reach everything in it."""
+    css_class = f"themed {css_class}" + " presenting" * state.presenting
+    return form.box(css_class, *children, style={**variables(state.dark), "--de-height": height}, **more)
 
-    def __init__(self, state: State, layout: Any) -> None:
-        super().__init__()
-        self.state, self.layout = state, layout
-        self._page = state.page if state.on_pages else None
-        state.param.watch(
-            self._redraw, ["frame", "outcome", "pinned", "preview", "dark", "presenting", "error", "page"]
-        )
-        state.settings.param.watch(self._redraw, ["axis", "log_axis", "bounds", "step_view"])
 
-    def _redraw(self, *_: Any) -> None:
-        if self._page in (None, self.state.page):  # a hidden page catches up when it is next shown
-            self.draw()
+class Page:
+    """A function of the state, drawn again whenever that changes while the page is on show."""
 
-    def draw(self) -> None:
+    def __init__(self, state: State) -> None:
+        self.state, self.shown = state, False
+        self._height: int | None = None
+        self.screen = Screen(self._whole, state.fail)
+        self.screen.param.watch(lambda event: setattr(state, "painted", event.new), "painted")
+        state.param.watch(self.refresh, [name for name in state.param if name not in ("name", "painted", "page")])
+        state.settings.param.watch(self.refresh, list(state.settings.param))
+
+    def content(self) -> form.Node:
+        """It is called on every frame, so keep it cheap."""
         raise NotImplementedError
 
-    def __panel__(self) -> Any:
-        self.draw()
-        return self.layout
+    def refresh(self, *_: Any) -> None:
+        if self.shown:
+            self.screen.draw(frame=self.state.frame)
+
+    def alone(self, height: int) -> Screen:
+        """The page by itself, for a notebook."""
+        self._height, self.shown = height, True
+        self.refresh()
+        return self.screen
+
+    def _whole(self) -> form.Node:
+        return themed(self.state, "alone", f"{self._height}px", self.content()) if self._height else self.content()
 
 
-class Plot(View):
+@dataclass(frozen=True)
+class Entry:
+    """One line of a plot's key. The shapes and dashes are those of static/plots.js."""
+
+    label: str
+    colour: str
+    shape: str = "line"
+    dash: str = "solid"
+    width: float = 3.0
+    alpha: float = 1.0
+    hollow: bool = False
+
+
+class Plot:
     """A Bokeh figure that is built afresh when its `key` changes, and otherwise only updated."""
 
     def __init__(self, state: State) -> None:
-        super().__init__(state, pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, min_height=120))
-        self._key: Any = None
+        self.state = state
+        self.title = ""
+        self.legend: list[Entry] = []
         self.figure: Any = None
+        self._key: Any = None
+        self._pane: Any = None
 
     def key(self) -> Any:
         """Everything that decides which glyphs and axes the figure has."""
@@ -53,16 +83,19 @@ class Plot(View):
 
     def draw(self) -> None:
         key = (self.key(), self.state.dark, self.state.presenting)
-        with pn.io.hold():  # Panel calls a button's action without the lock that Bokeh's own sending needs
-            if key != self._key:
-                self._key, self.figure = key, self.build()
-                style_figure(self.figure, self.state.dark, self.state.presenting)
-                one_way(self.figure)
-                self.update()
-                self.layout.object = self.figure
-            else:
-                self.update()
-        pn.io.push_notebook(self.layout)  # in a notebook, changes to Bokeh's own models have to be sent by hand
+        if key != self._key:
+            self._key, self.figure = key, self.build()
+            style_figure(self.figure, self.state.dark, self.state.presenting)
+            one_way(self.figure)
+            self._pane = pn.pane.Bokeh(self.figure, margin=0)
+        self.update()
+        self.figure.name = self.title
+
+    def node(self, *controls: form.Node) -> form.Node:
+        """The plot, up to date, with these controls beside its title."""
+        self.draw()
+        named = {"kind": "plot", "class": type(self).__name__, "title": self.title, "children": controls}
+        return {**named, "entries": [vars(entry) for entry in self.legend], "child": self._pane}
 
 
 def one_way(model: Any) -> None:
@@ -71,6 +104,6 @@ def one_way(model: Any) -> None:
         part.syncable = False
 
 
-def blank_figure(title: str, x_label: str, y_label: str, **options: Any) -> Any:
-    options = {"tools": "box_zoom,reset,save", "toolbar_location": "above", "toolbar_inner": True, **options}
-    return figure(title=title, x_axis_label=x_label, y_axis_label=y_label, sizing_mode="stretch_both", **options)
+def blank_figure(x_label: str, y_label: str, **options: Any) -> Any:
+    options = {"tools": "box_zoom", "toolbar_location": None, "title": None, "min_border_top": 10, **options}
+    return figure(x_axis_label=x_label, y_axis_label=y_label, sizing_mode="stretch_both", **options)

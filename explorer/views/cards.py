@@ -1,17 +1,10 @@
 """Each method's card: what it solves, its update rule, its guarantee and its source."""
 
+import functools
 import re
-from typing import Any
 
 import solvers
-from explorer.widgets import escape, text
-
-CSS = """
-h3 { margin-top: 10px; }
-.rule { overflow-x: auto; overflow-y: hidden; padding: 6px 12px; margin: 4px 0; border-radius: 6px;
-  background: var(--de-page); font-size: 1.08em; }
-.rule div { margin: 5px 0; white-space: nowrap; }
-"""
+from explorer.widgets import escape
 
 
 def typeset(prose: str) -> str:
@@ -24,13 +17,14 @@ def maths(latex: str) -> str:
     return r"\(" + latex.replace("<", r"\lt ").replace(">", r"\gt ") + r"\)"
 
 
+@functools.lru_cache(maxsize=200)
 def card_markup(kind: type[solvers.Method]) -> str:
     card = kind.card
     rule = "".join(f"<div>{maths(line)}</div>" for line in card.update)
     options = "".join(f"<p><b>{escape(name)}</b>: {escape(option.help)}</p>" for name, option in kind.options.items())
     sections = {
         "Solves": typeset(card.problem),
-        "Update": rule and f'<div class="rule">{rule}</div>',
+        "Update": rule and f'<div class="rule" tabindex="0">{rule}</div>',
         "Guarantee": typeset(card.guarantee),
         "Cost": typeset(card.cost),
         "Departures from the printed algorithm": typeset(card.departures),
@@ -39,7 +33,3 @@ def card_markup(kind: type[solvers.Method]) -> str:
     }
     body = "".join(f"<h3>{title}</h3><div>{content}</div>" for title, content in sections.items() if content)
     return f"<h2>{escape(kind.label)}</h2><p>{typeset(card.summary)}</p>{body}"
-
-
-def method_card(kind: type[solvers.Method]) -> Any:
-    return text(card_markup(kind), maths=True, css=[CSS], margin=(6, 10), css_classes=["method-card"])

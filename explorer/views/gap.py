@@ -19,7 +19,7 @@ METRIC_LABELS = {
 }
 
 _PROVED = Mark(("bound",), "bound, guaranteed", "dashed", 1.5)
-_UNPROVED = Mark(("bound",), "bound, not guaranteed", "2 5", 1.5)
+_UNPROVED = Mark(("bound",), "bound, not guaranteed", "dotted", 1.5)
 
 
 class GapPlot(LivePlot):
@@ -55,6 +55,13 @@ class GapPlot(LivePlot):
             return wanted and "bound" in curve.columns and (mark is _PROVED) == curve.guaranteed
         return super().applies(mark, curve)
 
+    def meaning(self, mark: Mark) -> str:
+        if mark is not _PROVED:
+            return mark.meaning
+        on_average = {"in expectation" in curve.guarantee for curve in self.shown() if self.applies(mark, curve)}
+        rider = "" if True not in on_average else " (on average if random)" if False in on_average else " on average"
+        return mark.meaning + rider
+
     def _floor(self, curve: Curve) -> float:
         return curve.floor if self.metric == "gap" else 1e-18
 
@@ -89,9 +96,6 @@ class GapPlot(LivePlot):
     def update(self) -> None:
         super().update()
         self._hint.visible = not self.state.curves
-        on_average = {"in expectation" in curve.guarantee for curve in self.shown() if self.applies(_PROVED, curve)}
-        rider = "" if True not in on_average else " (on average if random)" if False in on_average else " on average"
-        self._key_entries[_PROVED].label = {"value": _PROVED.meaning + rider}
         floor = floor_of(self.optimum)
         in_view = self.optimum is not None and floor >= self.figure.y_range.start
         self._floor_line.update(location=floor, visible=in_view)

@@ -22,7 +22,8 @@ class GraphPlot(Plot):
 
     def build(self) -> Any:
         problem, colours = problem_of(self.state), theme(self.state.dark)
-        figure = blank_figure("Feature graph", "heavy edges join equal coefficients", "", match_aspect=True)
+        figure = blank_figure("heavy edges join equal coefficients", "", match_aspect=True)
+        self.title = "Feature graph"
         figure.grid.visible = figure.yaxis.visible = False
         figure.xaxis.ticker = []
         self._drawn: Any = None
@@ -54,7 +55,7 @@ class GraphPlot(Plot):
         )
         # Ranges follow the dots alone: Bokeh's bounds for a curve with no bend along one axis are not finite.
         figure.x_range, figure.y_range = (DataRange1d(renderers=[dots]) for _ in "xy")
-        figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @value", visible=False))
+        figure.add_tools(HoverTool(renderers=[dots], tooltips="@name: @value"))
         figure.add_layout(ColorBar(color_mapper=self._mapper, width=10), "right")
         return figure
 
@@ -66,7 +67,7 @@ class GraphPlot(Plot):
             return
         self._drawn, reach = x, float(np.abs((x if target is None else target)[self._nodes]).max()) or 1.0
         some = f", first {MAX_EDGES:,} edges" * (self._ends.shape[1] == MAX_EDGES)
-        self.figure.title.text = f"Feature graph, coloured by {source}{some}"
+        self.title = f"Feature graph, coloured by {source}{some}"
         self._mapper.update(low=-reach, high=reach)
         self._dots.data["value"] = x[self._nodes]
         self._edges.data["alpha"] = np.where(np.abs(x[self._ends[0]] - x[self._ends[1]]) < 1e-3 * reach, 0.75, 0.12)

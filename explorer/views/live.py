@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, Legend, LegendItem, Line, Range1d, VArea
+from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, VArea
 
 from explorer.model.outcome import Curve
 from explorer.theme import theme
-from explorer.views.base import Plot, blank_figure, one_way
+from explorer.views.base import Entry, Plot, blank_figure, one_way
 from solvers.arrays import Floats
 
 AXIS_LABELS = {"passes": "data passes", "time": "solver CPU time (s)", "iteration": "iterations"}
 _FIRST_REACH = {"passes": 10, "time": 1e-3, "iteration": 10}
-_READY_LANES, _MOST_NAMED = 4, 12
+_DASHES = {"solid": [], "dashed": [6], "dotted": [2, 5]}
 
 
 @dataclass(frozen=True)
@@ -29,47 +29,57 @@ class Mark:
     width: float = 2.5
     alpha: float = 1.0
 
-    def draw(
-        self, figure: Any, source: ColumnDataSource, scale: float, colour: str = "grey", visible: bool = True
-    ) -> Any:
-        """Not by `figure.line`, which makes three glyphs for each one drawn and so slows the page's opening."""
+    def renderer(self, source: ColumnDataSource, scale: float) -> Any:
+        """Not by `figure.line`, which makes three glyphs for each one drawn."""
         if len(self.columns) == 2:
-            glyph = VArea(x="x", y1=self.columns[0], y2=self.columns[1], fill_color=colour, fill_alpha=0.16)
+            glyph = VArea(x="x", y1=self.columns[0], y2=self.columns[1])
         else:
-            style = {"line_dash": self.dash, "line_width": self.width * scale, "line_alpha": self.alpha}
-            glyph = Line(x="x", y=self.columns[0], line_color=colour, line_join="round", **style)
-        unused = dict.fromkeys(("selection_glyph", "nonselection_glyph", "muted_glyph"))
-        return figure.add_glyph(source, glyph, visible=visible, **unused)
+            style = {"line_dash": _DASHES[self.dash], "line_width": self.width * scale, "line_join": "round"}
+            glyph = Line(x="x", y=self.columns[0], **style)
+        return GlyphRenderer(data_source=source, glyph=glyph, selection_glyph=None, nonselection_glyph=None)
+
+    def entry(self, label: str, colour: str, fade: float = 1.0) -> Entry:
+        if len(self.columns) == 2:
+            return Entry(label, colour, "band", alpha=0.3)
+        return Entry(label, colour, dash=self.dash, width=self.width + 0.5, alpha=self.alpha * fade)
+
+
+def _name(curve: Curve) -> str:
+    return curve.label + " (pinned)" * bool(curve.pinned_from)
+
+
+def _fade(curve: Curve) -> float:
+    return 0.45 if curve.pinned_from else 1.0
 
 
 class _Lane:
-    """The source and glyphs for one curve. Lanes are reused, since making glyphs is slow in the browser."""
+    """The source and glyphs for one curve. Glyphs are slow to make, so each is made when first needed, and reused."""
 
-    def __init__(self, figure: Any, marks: Sequence[Mark], scale: float, still: ColumnDataSource | None) -> None:
+    def __init__(self, marks: Sequence[Mark]) -> None:
         self.names = list(dict.fromkeys(name for mark in marks for name in mark.columns))
         self.source = ColumnDataSource({name: np.empty(0) for name in ("x", *self.names)})
-        self.renderers = {mark: mark.draw(figure, self.source, scale, visible=False) for mark in marks}
-        self.main = self.renderers[marks[0]]
-        swatches = [marks[0].draw(figure, still, scale)] if still else []
-        self.entry = LegendItem(label={"value": ""}, renderers=swatches, visible=False)
-        for part in (*self.renderers.values(), self.entry):
-            one_way(part)
+        self.renderers: dict[Mark, Any] = {}
+        self.main = marks[0]
         self.curve: Curve | None = None
         self.revision, self.rows = -1, 0
 
-    def assign(self, curve: Curve | None, marks: Sequence[Mark]) -> None:
+    def assign(self, curve: Curve | None, marks: Sequence[Mark], scale: float) -> list[Any]:
+        """Returns the renderers that are new."""
         if curve is not self.curve:
             self.curve, self.revision = curve, -1
-            self.main.name = None if curve is None else curve.label + " (pinned)" * bool(curve.pinned_from)
-        self.entry.update(label={"value": self.main.name or ""}, visible=curve is not None)
+        needed = [] if curve is None else [self.main, *marks]
+        new = {mark: mark.renderer(self.source, scale) for mark in dict.fromkeys(needed) if mark not in self.renderers}
+        self.renderers |= new
         for mark, renderer in self.renderers.items():
-            renderer.visible = mark in marks
+            renderer.update(
+                visible=mark in marks, name=_name(curve) if curve is not None and mark is self.main else None
+            )
             if curve is not None and mark in marks:
-                fade = 0.45 if curve.pinned_from else 1.0
                 part, alpha = ("fill", 0.16) if len(mark.columns) == 2 else ("line", mark.alpha)
-                renderer.glyph.update(**{f"{part}_color": curve.colour, f"{part}_alpha": alpha * fade})
-        for swatch in self.entry.renderers:
-            swatch.glyph.update(line_color=self.main.glyph.line_color, line_alpha=self.main.glyph.line_alpha)
+                renderer.glyph.update(**{f"{part}_color": curve.colour, f"{part}_alpha": alpha * _fade(curve)})
+        for renderer in new.values():
+            one_way(renderer)
+        return list(new.values())
 
 
 class LivePlot(Plot):
@@ -108,6 +118,9 @@ class LivePlot(Plot):
     def decorate(self, figure: Any) -> None:
         """Add whatever is not a curve."""
 
+    def meaning(self, mark: Mark) -> str:
+        return mark.meaning
+
     def shown(self) -> list[Curve]:
         return self.state.curves
 
@@ -115,65 +128,49 @@ class LivePlot(Plot):
         return self.state.settings.axis, self.state.settings.log_axis, self.logarithmic, self.marks()
 
     def build(self) -> Any:
-        settings, (title, y_label) = self.state.settings, self.labels()
+        settings = self.state.settings
         figure = blank_figure(
-            title,
             AXIS_LABELS[settings.axis],
-            y_label,
+            self.labels()[1],
             x_axis_type="log" if settings.log_axis else "linear",
             y_axis_type="log" if self.logarithmic else "linear",
             x_range=DataRange1d(range_padding=0.02, start=math.nan if settings.log_axis else 0, only_visible=True),
             y_range=Range1d(1, 10),
             min_border_right=18,
         )
-        figure.xaxis.ticker.desired_num_ticks = 5
-        figure.yaxis.ticker.desired_num_ticks = 6 if self.names_methods else 4
+        figure.below[0].ticker.desired_num_ticks = 5
+        figure.left[0].ticker.desired_num_ticks = 6 if self.names_methods else 4
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None
         self._limits: tuple[float, float] | None = None
         # An invisible stroke gives the horizontal axis a range before there are any data.
         reach = _FIRST_REACH[settings.axis]
-        figure.line([reach / 10, reach], [1, 1], alpha=0)
-        # The legend points at glyphs of no extent: one that pointed at the curves would be redrawn every frame.
-        marks, muted = self.marks(), theme(self.state.dark).muted
-        self._still = ColumnDataSource({"x": [reach], **{name: [1.0] for mark in marks for name in mark.columns}})
-        samples = {mark: mark.draw(figure, self._still, self._scale, muted) for mark in marks if mark.meaning}
-        self._key_entries = {
-            mark: LegendItem(label={"value": mark.meaning}, renderers=[glyph], visible=False)
-            for mark, glyph in samples.items()
-        }
-        self._legend = Legend(location="top_right" if self.names_methods else "top_left")
-        self._legend.ncols = 1 if self.names_methods else 2  # two fit above the narrowest plot
-        figure.add_layout(self._legend, "center" if self.names_methods else "above")
+        stroke = Mark(("y",), width=0).renderer(ColumnDataSource({"x": [reach / 10, reach], "y": [1, 1]}), 1)
+        figure.renderers = [stroke]
         tips = [("", "$name"), (AXIS_LABELS[settings.axis], "$snap_x{%.4g}"), ("value", "$snap_y{%.3g}")]
-        self._hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf", "$snap_y": "printf"}, visible=False)
+        self._hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf", "$snap_y": "printf"}, renderers=[])
         figure.add_tools(self._hover)
         self._lanes: list[_Lane] = []
-        self._add_lanes(figure, _READY_LANES)
+        self._new: list[Any] = []
         self.decorate(figure)
         return figure
 
-    def _add_lanes(self, figure: Any, count: int) -> None:
-        """Later changes only show and hide things: adding a model makes Bokeh walk the whole document."""
-        still = self._still if self.names_methods else None
-        self._lanes += [_Lane(figure, self.marks(), self._scale, still) for _ in range(count)]
-        self._hover.renderers = [lane.main for lane in self._lanes]
-        named = [lane.entry for lane in self._lanes[: _MOST_NAMED * self.names_methods]]
-        self._legend.items = [*named, *self._key_entries.values()]
-
     def _assign(self) -> bool:
-        """Give each curve a lane, and list what is drawn in the legend. Return whether anything changed."""
+        """Give each curve a lane. Return whether anything changed."""
         wanted = [(curve, [mark for mark in self.marks() if self.applies(mark, curve)]) for curve in self.shown()]
         if wanted == self._assigned:
             return False
         self._assigned = wanted
-        if len(wanted) > len(self._lanes):
-            self._add_lanes(self.figure, len(wanted) - len(self._lanes))
+        self._lanes += [_Lane(self.marks()) for _ in wanted[len(self._lanes) :]]
         for i, lane in enumerate(self._lanes):
-            lane.assign(*(wanted[i] if i < len(wanted) else (None, [])))
-        for mark, entry in self._key_entries.items():
-            entry.visible = any(mark in marks for _, marks in wanted)
+            self._new += lane.assign(*(wanted[i] if i < len(wanted) else (None, [])), self._scale)
         return True
+
+    def _entries(self) -> list[Entry]:
+        main, muted = self.marks()[0], theme(self.state.dark).muted
+        named = [main.entry(_name(curve), curve.colour, _fade(curve)) for curve in self.shown() if self.names_methods]
+        used = [mark for mark in self.marks() if mark.meaning and any(mark in marks for _, marks in self._assigned)]
+        return [*named, *(mark.entry(self.meaning(mark), muted) for mark in used)]
 
     def _feed(self, lane: _Lane, curve: Curve) -> bool:
         whole = curve.revision != lane.revision or len(curve) < lane.rows
@@ -191,8 +188,12 @@ class LivePlot(Plot):
         return True
 
     def update(self) -> None:
-        self.figure.title.text, self.figure.left[0].axis_label = self.labels()
+        self.title, self.figure.left[0].axis_label = self.labels()
         changed = [self._assign(), *(self._feed(lane, lane.curve) for lane in self._lanes if lane.curve is not None)]
+        if self._new:  # all at once, and with their data: each addition makes Bokeh walk the whole document
+            self.figure.renderers, self._new = [*self.figure.renderers, *self._new], []
+            self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes]
+        self.legend = self._entries()
         if (any(changed) or not self.state.racing) and (limits := self.limits()) != self._limits:
             self._limits = low, high = limits
             self.figure.y_range.update(start=low, end=high, reset_start=low, reset_end=high)

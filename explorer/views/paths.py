@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem
+from bokeh.models import ColumnDataSource, DataRange1d
 
 from explorer.model.state import State
 from explorer.teaching.paths import Picture
 from explorer.theme import theme
-from explorer.views.base import Plot, blank_figure
+from explorer.views.base import Entry, Plot, blank_figure
 from solvers.arrays import Floats
 
 _SEQUENCES = {"x": ("square", "x, where the cycle starts"), "v": ("triangle", "v, the dual average")}
@@ -36,12 +36,12 @@ class PathPlot(Plot):
     def build(self) -> Any:
         colours, paths = theme(self.state.dark), self.picture.paths if self.picture else []
         labels = ("from the start towards the optimum", "the widest detour") if self.planar else ("x₁", "x₂")
-        title = (
+        self.title = (
             "Paths in a plane through the optimum"
             if self.planar
             else "Paths over the contours (click to move the start)"
         )
-        figure = blank_figure(title, *labels, match_aspect=True, tools="pan,wheel_zoom,reset,save")
+        figure = blank_figure(*labels, match_aspect=True, tools="pan,wheel_zoom", active_scroll="wheel_zoom")
         figure.grid.visible = False
         frame = (
             np.vstack([[0, 0], *(path.corners for path in paths)])
@@ -52,33 +52,23 @@ class PathPlot(Plot):
         figure.x_range, figure.y_range = (DataRange1d(renderers=window, range_padding=0.15) for _ in "xy")
         self._contours, self._optimum = (ColumnDataSource(_xy(np.empty(0))) for _ in range(2))
         figure.line("x", "y", source=self._contours, color=colours.muted, alpha=0.4)
-        self._lanes, items = [], []
+        self._lanes, self.legend = [], []
         self._drawn: tuple[Picture | None, float] = (None, 0.0)
         for path in paths:
             lane = {name: ColumnDataSource(_xy(np.empty(0))) for name in ("line", "dots", *path.sequences)}
             colour, label = path.entrant.colour, path.entrant.label if self.planar else path.entrant.kind.label
-            line = figure.line(
-                "x", "y", source=lane["line"], color=colour, line_width=2.2, line_join="round", name=label
-            )
-            dots = figure.scatter("x", "y", source=lane["dots"], color=colour, size=3 if self.planar else 7)
-            items.append(LegendItem(label={"value": label + ": y" * bool(path.sequences)}, renderers=[line, dots]))
+            figure.line("x", "y", source=lane["line"], color=colour, line_width=2.2, line_join="round", name=label)
+            figure.scatter("x", "y", source=lane["dots"], color=colour, size=3 if self.planar else 7)
+            self.legend.append(Entry(label + ": y" * bool(path.sequences), colour))
             for name in path.sequences:
                 marker, meaning = _SEQUENCES[name]
-                marks = [
-                    figure.scatter(
-                        "x", "y", source=lane[name], marker=marker, line_color=colour, fill_color=None, size=8
-                    )
-                ]
-                marks += [
+                figure.scatter("x", "y", source=lane[name], marker=marker, line_color=colour, fill_color=None, size=8)
+                if name == "v":
                     figure.line("x", "y", source=lane[name], color=colour, line_dash="dotted")
-                    for _ in range(name == "v")
-                ]
-                items.append(LegendItem(label={"value": f"{label}: {meaning}"}, renderers=marks))
+                self.legend.append(Entry(f"{label}: {meaning}", colour, marker, width=1.2, hollow=True))
             self._lanes.append(lane)
-        star = figure.scatter("x", "y", source=self._optimum, marker="star", size=16, color=colours.text)
-        figure.add_layout(
-            Legend(items=[*items, LegendItem(label={"value": "optimum"}, renderers=[star])], location="top_right")
-        )
+        figure.scatter("x", "y", source=self._optimum, marker="star", size=16, color=colours.text)
+        self.legend.append(Entry("optimum", colours.text, "star"))
         figure.on_event("tap", lambda event: self._tapped(event.x, event.y))
         return figure
 

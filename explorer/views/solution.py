@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Label, Legend, LegendItem, Node, Range1d, Span
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Label, Node, Range1d, Span
 
 import solvers
 from explorer.model.outcome import Curve
 from explorer.model.state import State
 from explorer.theme import FONT, theme
-from explorer.views.base import Plot, blank_figure
+from explorer.views.base import Entry, Plot, blank_figure
 from explorer.views.live import LivePlot, Mark, span
 from solvers.arrays import Floats
 from solvers.problems.base import BaseProblem
@@ -71,9 +71,8 @@ class SolutionPlot(Plot):
         some = f" ({'largest' if target is not None else 'first'} {MAX_SHOWN} of {len(names):,})" * (
             len(names) > MAX_SHOWN
         )
-        figure = blank_figure(
-            labels[0] + some, *labels[1:], y_axis_type="log" if first else "linear", y_range=Range1d(1, 2)
-        )
+        self.title, self.legend = labels[0] + some, []
+        figure = blank_figure(*labels[1:], y_axis_type="log" if first else "linear", y_range=Range1d(1, 2))
         figure.x_range = Range1d(first - 1, max(1, len(shown)) + first)
         common, items, self._sources = {"x": places, "name": [names[j] for j in shown]}, [], []
         self._limits = self._range([] if target is None else [target])
@@ -82,9 +81,8 @@ class SolutionPlot(Plot):
             bars = figure.vbar(
                 "x", 0.8, "y", self._limits[0] if first else 0, source=source, color=colours.line, name="true"
             )
-            items.append(
-                LegendItem(label={"value": "optimum" if self._kind in ("plain", "fused") else "true"}, renderers=[bars])
-            )
+            items.append(bars)
+            self.legend.append(Entry("optimum" if self._kind in ("plain", "fused") else "true", colours.line, "band"))
         for i, curve in enumerate(curves := self._curves()):
             blank = {"y": np.full(len(shown), np.nan), "fill": np.ones(len(shown))}
             self._sources.append(
@@ -94,11 +92,9 @@ class SolutionPlot(Plot):
             dots = figure.scatter(
                 "x", "y", source=source, color=curve.colour, fill_alpha="fill", size=size, name=curve.label
             )
-            items.append(LegendItem(label={"value": curve.label}, renderers=[dots]))
-        figure.add_tools(
-            HoverTool(renderers=[item.renderers[0] for item in items], tooltips="@name: @y ($name)", visible=False)
-        )
-        figure.add_layout(Legend(items=items, orientation="horizontal", location="top_left", ncols=5), "above")
+            items.append(dots)
+            self.legend.append(Entry(curve.label, curve.colour, "circle"))
+        figure.add_tools(HoverTool(renderers=items, tooltips="@name: @y ($name)"))
         if not first:
             self._name_features(figure, common["name"], np.searchsorted(shown, largest[:MAX_NAMED]))
         return figure

@@ -3,21 +3,11 @@
 import math
 import time
 
+from explorer import form
 from explorer.model.outcome import Curve
 from explorer.model.state import State
-from explorer.views.base import View
-from explorer.widgets import escape, swatch, text
+from explorer.widgets import escape, swatch
 
-CSS = """
-:host { overflow: auto; }
-table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
-th { position: sticky; top: 0; background: var(--de-surface); color: var(--de-muted); font-weight: 500; }
-th, td { padding: 2px 8px; text-align: left; }
-td { border-top: 1px solid var(--de-grid); }
-.number { text-align: right; }
-.remark { width: 40%; max-width: 0; overflow: hidden; text-overflow: ellipsis; color: var(--de-muted); }
-.remark.error { white-space: normal; color: var(--de-error); font-weight: 400; }
-"""
 _TONES = {"converged": "good", "diverged": "error", "failed": "error"}
 _SECONDS_BETWEEN_UPDATES = 0.4
 """Numbers that change faster cannot be read, and each change makes the browser lay the page out again."""
@@ -43,9 +33,10 @@ def _row(curve: Curve, metric: str, paused: bool) -> str:
     name = swatch(curve.colour, bool(curve.pinned_from)) + escape(curve.label)
     name += f' <span class="muted">median of {curve.seeds:d}</span>' * (curve.seeds > 1)
     return (
-        f'<tr><td>{name}</td><td class="status {tone}" title="{escape(curve.message)}">{escape(status)}</td>'
+        f'<tr><td class="method"><span>{name}</span></td>'
+        f'<td class="status {tone}" title="{escape(curve.message)}">{escape(status)}</td>'
         + "".join(f'<td class="number">{number}</td>' for number in numbers)
-        + f'<td class="remark {"error" * (tone == "error")}" title="{escape(remark)}">{escape(remark)}</td></tr>'
+        + f'<td class="remark {"error" * (tone == "error")}">{escape(remark)}</td></tr>'
     )
 
 
@@ -54,20 +45,26 @@ def table(curves: list[Curve], metric: str, paused: bool = False) -> str:
     numbers = "".join(f'<th class="number">{heading}</th>' for heading in headings)
     rows = "".join(_row(curve, metric, paused) for curve in curves)
     empty = '<tr><td colspan="8" class="muted">Results appear here as the race runs.</td></tr>'
-    return f"<table><tr><th>Method</th><th>Status</th>{numbers}<th>Bound and remarks</th></tr>{rows or empty}</table>"
+    first, last = (
+        '<th class="method">Method</th><th class="status">Status</th>',
+        '<th class="remark">Bound and remarks</th>',
+    )
+    return f"<table><tr>{first}{numbers}{last}</tr>{rows or empty}</table>"
 
 
-class ResultsTable(View):
+class ResultsTable:
     def __init__(self, state: State) -> None:
-        super().__init__(state, text(css=[CSS], margin=0, styles={"max-height": "13.5em"}, css_classes=["results"]))
-        self._drawn = 0.0
-        state.param.watch(self._redraw, "phase")
+        self.state, self._drawn, self._markup = state, 0.0, ""
+        self._phase = ""
 
-    def draw(self) -> None:
-        state = self.state
-        if state.phase == "running" and time.monotonic() - self._drawn < _SECONDS_BETWEEN_UPDATES:
-            return
-        self._drawn = time.monotonic()
-        self.layout.object = table(
-            state.curves, state.outcome.metric if state.outcome else "gap", state.phase == "paused"
-        )
+    def node(self) -> form.Node:
+        state, now = self.state, time.monotonic()
+        if not state.phase == self._phase == "running" or now - self._drawn >= _SECONDS_BETWEEN_UPDATES:
+            metric = state.outcome.metric if state.outcome else "gap"
+            self._drawn, self._markup = now, table(state.curves, metric, state.phase == "paused")
+        self._phase = state.phase
+        results = form.text(self._markup, "results figures", scrolls="Results")
+        if not state.presenting:
+            return form.box("card table", results)
+        remarks = form.fold("Remarks", "Show or hide each method's bound and remarks", "remarks", look="quiet")
+        return form.box("card table", remarks, form.box("", results, name="remarks", open="no"))

@@ -60,7 +60,7 @@ def test_a_plot_streams_inline_and_the_kernel_stays_free(browser, tmp_path):
                 execute(2)
                 tab.see("phases: ['running'] timers: 1")
             tab.press("Stop")
-            tab.page.locator(".do-stop button:disabled").wait_for()
+            tab.page.locator("[data-id=stop][aria-disabled=true]").wait_for()
             if run == 0:
                 execute(3)
                 tab.see("handed back: stopped")
@@ -68,7 +68,7 @@ def test_a_plot_streams_inline_and_the_kernel_stays_free(browser, tmp_path):
         tab.see("phases: ['finished', 'finished', 'finished'] timers: 0")
 
         execute(4)
-        tab.page.locator(".jp-Cell").nth(4).locator(".do-run button").click()
+        tab.page.locator(".jp-Cell").nth(4).locator("[data-id=run]").click()
         tab.until(lambda: points("ISTA") > 100)
         tab.press("Methods")
         tab.page.locator(".method-card .rule svg").first.wait_for()

@@ -6,7 +6,7 @@ import pytest
 def test_tune_cancel_and_use_the_best_steps(open_tab):
     tab = open_tab("?dataset=airfoil&loss=squared&penalty=none&methods=ista:L~2.5&tol=0&max_passes=10000000")
     tab.press("Tune")
-    tune = tab.page.locator(".do-tune button")
+    tune = tab.page.locator("[data-id=tune]")
     tune.click()
     tab.see("Tuning: ")
     tab.press("Cancel")
@@ -29,11 +29,11 @@ def test_geometry_follows_clicks_sliders_and_keys(open_tab):
     tab.page.mouse.click(900, 200)
     tab.until(lambda: path()[0] != -2)
     before = path()
-    tab.page.locator(".noUi-handle:visible").first.press("ArrowLeft")
+    tab.page.locator("input[type=range]:visible").first.press("ArrowLeft")
     tab.until(lambda: path() != before)
     corners = len(path("BCPG"))
     for _ in range(3):
-        tab.page.locator(".scrub .noUi-handle").press("ArrowLeft")
+        tab.page.locator("[data-id=moment]").press("ArrowLeft")
     tab.until(lambda: len(path("BCPG")) == corners - 1)
     tab.press("The race's problem")
     tab.see("The plane holds")

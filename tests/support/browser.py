@@ -24,15 +24,15 @@ QUIET_FLAGS = [
 
 FIGURES = '[...Bokeh.index.all_views()].map((view) => view.model).filter((model) => model.type === "Figure")'
 PLOTS = f"""() => Object.fromEntries({FIGURES}.map((figure) => [
-  figure.title?.text,
+  figure.name,
   Object.fromEntries(figure.renderers.filter((r) => r.name).map((r) => [r.name, r.data_source.get_length() ?? 0])),
 ]))"""
 COLUMN = f"""([title, name, column]) => {{
-  const figure = {FIGURES}.findLast((figure) => figure.title?.text.startsWith(title))
+  const figure = {FIGURES}.findLast((figure) => figure.name?.startsWith(title))
   return [...(figure?.renderers.find((r) => r.name === name)?.data_source.data[column] ?? [])]
 }}"""
 X_RANGE = f"""(title) => {{
-  const range = {FIGURES}.findLast((figure) => figure.title?.text.startsWith(title))?.x_range
+  const range = {FIGURES}.findLast((figure) => figure.name?.startsWith(title))?.x_range
   return Number.isFinite(range?.start) && [range.start, range.end]
 }}"""
 
@@ -108,7 +108,9 @@ class Tab:
         self.page.get_by_role("button", name=label, exact=True).locator("visible=true").first.click()
 
     def field(self, label):
-        return self.page.locator(f'.bk-input-group:has(> label:text-is("{label}")) :is(input, select):visible').first
+        return self.page.locator(
+            f':is(.field, .bk-input-group):has(label:text-is("{label}")) :is(input, select):visible'
+        ).first
 
     def choose(self, label, option):
         self.field(label).select_option(label=option)

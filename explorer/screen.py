@@ -1,0 +1,97 @@
+"""The one component that draws forms in the browser, from the files in static/."""
+
+import base64
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from bokeh.util.paths import static_path
+from panel.custom import Children, JSComponent
+
+from explorer.form import Action, Node
+
+
+def static(*names: str) -> str:
+    return "\n".join(Path(__file__).with_name("static").joinpath(name).read_text(encoding="utf-8") for name in names)
+
+
+class Screen(JSComponent):
+    """Shows `content()`. However much that is, it costs the server two Bokeh models."""
+
+    tree = param.String("null", doc="The content, as JSON.")
+    embedded = Children(doc="The Panel objects in the content.")
+    ticket = param.String("", doc="That of the last action, so that the browser knows that `tree` answers it.")
+    frame = param.Integer(0, doc="The state's frame.")
+    painted = param.Integer(0, doc="The last frame painted, so that a slow browser is sent fewer, larger frames.")
+
+    # One module, since one that Panel loads from text cannot import its neighbours.
+    _esm = static("dom.js", "controls.js", "files.js", "plots.js", "maths.js", "screen.js")
+    _stylesheets: ClassVar[list[str]] = [static("text.css", "controls.css", "layout.css")]
+    _render_policy = "manual"  # or every plot would be drawn afresh when one is replaced
+
+    def __init__(self, content: Callable[[], Node], refused: Callable[[str], None], **params: Any) -> None:
+        super().__init__(margin=0, sizing_mode="stretch_width", **params)
+        self._content, self._refused = content, refused
+        self._actions: dict[str, Callable[[Any], object]] = {}
+        self._busy = self._stale = False
+        self.on_msg(self._heard)
+
+    def draw(self, **also: Any) -> None:
+        """Send whatever has changed."""
+        self._stale = True
+        if self._busy:
+            return
+        self._busy = True
+        try:
+            with pn.io.hold():
+                while self._stale:  # making the content may change the state
+                    self._stale = False
+                    also |= self._encoded(self._content())
+                self.param.update({name: value for name, value in also.items() if value != getattr(self, name)})
+        finally:
+            self._busy = False
+        pn.io.push_notebook(self)  # in a notebook, changes to Bokeh's own models have to be sent by hand
+
+    def _encoded(self, content: Node) -> dict[str, Any]:
+        actions, embedded = dict[str, Callable[[Any], object]](), []
+
+        def refer(part: Any) -> str | int:
+            if not isinstance(part, Action):
+                embedded.append(part)
+                return len(embedded) - 1
+            name = part.name
+            while name in actions:
+                name += "'"
+            actions[name] = part.call
+            return name
+
+        tree = json.dumps(content, default=refer, ensure_ascii=False, separators=(",", ":"))
+        self._actions = actions
+        return {"tree": tree, "embedded": embedded}
+
+    def _heard(self, event: Any) -> None:
+        message = event.data
+        if message == "mathjax":  # from a notebook, which has no server to fetch it from
+            self._send_msg({"mathjax": (static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8")})
+        elif isinstance(message, dict):
+            self.act(str(message.get("id")), message.get("value"), str(message.get("ticket"))[:40])
+
+    def act(self, name: str, value: Any = None, ticket: str = "") -> None:
+        """Do what a user asked of a control, and then draw once."""
+        with pn.io.hold():
+            self._busy = True
+            try:
+                if name in self._actions:
+                    self._actions[name](value)
+            except ValueError as error:
+                self._refused(str(error))
+            finally:
+                self._busy = False
+                self.draw(ticket=ticket)
+
+    def hand_over(self, name: str, content: bytes) -> None:
+        """Give the browser a file to save."""
+        self._send_msg({"save": name, "content": base64.b64encode(content).decode()})

@@ -1,0 +1,145 @@
+// How each kind of node in explorer/form.py is drawn. `ui` is the screen that it is on: see screen.js.
+
+const KINDS = {}
+
+const drawAll = (nodes, ui) => nodes.map((node) => KINDS[node.kind](node, ui))
+
+/** What every control's element has. */
+const common = (node) => ({
+  key: node.id,
+  "data-id": node.id,
+  "data-help": node.help || null,
+  "aria-description": node.help || null,
+})
+
+const helpMark = (node) => node.help && h("span", {class: "help", "data-help": node.help, "aria-hidden": true})
+
+/** A control with its label. */
+function labelled(node, ui, tag, attributes, ...children) {
+  const id = ui.elementId(node.id)
+  const input = h(tag, {...common(node), id, disabled: node.disabled, ...attributes}, ...children)
+  const shown = node.shown && h("span", {class: "shown", "aria-hidden": true}, node.shown)
+  const caption = h("span", {class: "caption"}, h("label", {for: id}, node.label), helpMark(node), shown)
+  const parts = attributes.type === "checkbox" ? [input, caption] : [caption, input]
+  return h("div", {key: node.id, class: classes("field", node.kind, node.look)}, parts)
+}
+
+/** Not `disabled`, which would drop the keyboard's focus as Run turns grey. */
+function pressable(node, press, attributes = {}) {
+  const onclick = (event) => node.disabled || press(event.currentTarget)
+  const state = {"aria-disabled": node.disabled, "aria-label": node.spoken}
+  return h("button", {...common(node), type: "button", class: node.look, onclick, ...state, ...attributes}, node.label)
+}
+
+KINDS.box = (node, ui) => {
+  const style = Object.entries(node.style ?? {}).map(([name, value]) => `${name}:${value}`)
+  const attributes = {key: node.name ?? node.class.split(" ")[0], class: node.class, style: style.join(";") || null}
+  const folding = node.name && {"data-name": node.name, "data-open": ui.openness(node)}
+  const more = {hidden: node.hidden, "aria-label": node.label, "data-waiting": node.awaits && ui.awaits(node.awaits)}
+  return h(node.tag ?? "div", {...attributes, ...folding, ...more}, drawAll(node.children, ui))
+}
+
+KINDS.text = (node, ui) => {
+  const markup = (node.css ? `<style>${node.css}</style>` : "") + node.markup
+  const region = node.scrolls && {tabindex: 0, role: "region", "aria-label": node.scrolls}
+  const maths = node.maths && typesetter(ui)
+  return h("div", {key: node.class, class: classes("text", node.class), role: node.role, markup, maths, ...region})
+}
+
+KINDS.slot = (node) =>
+  h("div", {key: node.name, class: classes("slot", node.class), hidden: node.hidden, "data-child": node.child, opaque: true})
+
+KINDS.button = (node, ui) => pressable(node, () => ui.send(node.id, node.address ? ownAddress() : null))
+
+KINDS.fold = (node, ui) => pressable(node, () => ui.fold(node.target), {key: node.target, "data-folds": node.target})
+
+/** Scrolls to a box, on a screen too small to show it beside the rest. */
+KINDS.jump = (node, ui) =>
+  pressable(node, (button) => {
+    ui.find(node.target).scrollIntoView({behavior: "smooth", block: "center"})
+    button.style.display = "none"
+  })
+
+KINDS.choice = (node, ui) => {
+  const groups = new Map()
+  for (const [label, value, group, disabled] of node.options) {
+    groups.set(group, [...(groups.get(group) ?? []), h("option", {value, disabled}, label)])
+  }
+  const options = [...groups].flatMap(([label, members]) => (label ? h("optgroup", {label}, members) : members))
+  const onchange = (event) => ui.send(node.id, event.target.value)
+  // Where choosing does something, an arrow key must not choose the first thing that it meets.
+  const onkeydown = (event) => {
+    if (!node.acts || !/^(Arrow.*|\S)$/.test(event.key) || event.ctrlKey || event.metaKey) return
+    event.preventDefault()
+    event.target.showPicker?.()
+  }
+  return labelled(node, ui, "select", {shows: node.value, onchange, onkeydown}, options)
+}
+
+/** A choice as a row of buttons. The one pressed lights up at once. */
+KINDS.segments = (node, ui) => {
+  const chosen = ui.asked(node.id) ?? node.value
+  const buttons = node.options.map(([label, value]) => {
+    const state = node.tag === "nav" ? {"aria-current": value === chosen && "page"} : {"aria-pressed": `${value === chosen}`}
+    return h("button", {key: value, type: "button", onclick: () => value === chosen || ui.send(node.id, value), ...state}, label)
+  })
+  const role = node.tag ? null : "group"
+  return h(node.tag ?? "div", {...common(node), role, class: node.look ?? "segments", "aria-label": node.label}, buttons)
+}
+
+KINDS.several = (node, ui) => {
+  const onchange = (event) => {
+    ui.send(node.id, [...event.currentTarget.querySelectorAll(":checked")].map((input) => input.value))
+  }
+  const boxes = node.options.map(([label, value, , disabled]) => {
+    const shows = node.value.includes(value)
+    return h("label", {}, h("input", {type: "checkbox", "data-id": node.id, value, disabled, shows}), h("span", {}, label))
+  })
+  const legend = h("legend", {class: "caption"}, node.label, helpMark(node))
+  const attributes = {key: node.id, class: classes("field several", node.look), "aria-description": node.help, onchange}
+  return h("fieldset", attributes, legend, h("div", {}, boxes))
+}
+
+KINDS.flag = (node, ui) => {
+  const onchange = (event) => ui.send(node.id, event.target.checked)
+  return labelled(node, ui, "input", {type: "checkbox", shows: node.value, onchange})
+}
+
+KINDS.entry = (node, ui) => {
+  const oninput = (event) => (event.target.typing = true)
+  const onchange = (event) => {
+    event.target.typing = false
+    ui.send(node.id, event.target.value)
+  }
+  const plain = {type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false"}
+  return labelled(node, ui, "input", {...plain, placeholder: node.placeholder, shows: node.value, oninput, onchange})
+}
+
+KINDS.slider = (node, ui) => {
+  const oninput = (event) => ui.sendLatest(node.id, Number(event.target.value))
+  const range = {type: "range", min: 0, max: node.last, "aria-valuetext": node.shown}
+  return labelled(node, ui, "input", {...range, shows: `${node.value}`, oninput})
+}
+
+/** It is open for as long as it is in the tree. */
+KINDS.dialog = (node, ui) => {
+  const onclose = () => ui.send(node.id, null)
+  const close = h("button", {type: "button", onclick: (event) => event.target.closest("dialog").close()}, "Close")
+  return h("dialog", {key: node.id, "aria-label": node.label, onclose}, drawAll(node.children, ui), close)
+}
+
+/** Shortcuts for the whole window. */
+KINDS.keys = (node, ui) => {
+  ui.onkey = (event) => {
+    const key = event.key?.toLowerCase()
+    const path = event.composedPath()
+    const typing = path[0].matches?.("select, textarea, input:not([type=checkbox], [type=range])")
+    const pressing = key === " " && path[0].matches?.("button, input, a, [role=region]")
+    const elsewhere = path.some((element) => element.localName === "dialog")
+    if (typing || pressing || elsewhere || event.ctrlKey || event.metaKey || event.altKey) return
+    if (!node.keys.includes(key)) return
+    event.preventDefault()
+    ui.send(node.id, key)
+  }
+  return h("span", {hidden: true})
+}

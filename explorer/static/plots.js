@@ -1,0 +1,99 @@
+// A Bokeh figure under its title and key. These are HTML, so they wrap, cover no curve, and can be read aloud.
+
+const SHAPES = {
+  line: "M0 7H24",
+  band: "M0 1H24V13H0Z",
+  circle: "M8 7a4 4 0 1 0 8 0a4 4 0 1 0 -8 0",
+  square: "M8 3H16V11H8Z",
+  triangle: "M7 11H17L12 2Z",
+  x: "M8 3L16 11M16 3L8 11",
+  star: "M12 1L13.5 5.4H18.2L14.4 8.2L15.8 12.7L12 10L8.2 12.7L9.6 8.2L5.8 5.4H10.5Z",
+}
+const ICONS = {reset: "M3 3V8H8M3.5 8A6 6 0 1 1 4 13", save: "M9 2V12M5 8L9 12L13 8M3 15.5H15"}
+const DASHES = {solid: [], dashed: [6, 4], dotted: [2, 4]}
+const KEY_STEPS = {"+": [0, 0, 0.1], "=": [0, 0, 0.1], "-": [0, 0, -0.125]}
+Object.assign(KEY_STEPS, {ArrowLeft: [-0.1, 0, 0], ArrowRight: [0.1, 0, 0], ArrowUp: [0, -0.1, 0], ArrowDown: [0, 0.1, 0]})
+
+const isStroked = (entry) => entry.hollow || entry.shape === "line" || entry.shape === "x"
+
+function keyEntry(entry) {
+  const paint = isStroked(entry) ? {stroke: entry.colour, fill: "none"} : {fill: entry.colour}
+  const stroke = {"stroke-width": entry.width, "stroke-dasharray": DASHES[entry.dash].join(" ") || null}
+  const path = h("path", {d: SHAPES[entry.shape], opacity: entry.alpha, ...paint, ...stroke})
+  return h("li", {}, h("svg", {viewBox: "0 0 24 14", "aria-hidden": true}, path), entry.label)
+}
+
+/** Zoom with + and -, pan with the arrows, and return with 0. */
+function steer(view, event) {
+  if (!view || event.ctrlKey || event.metaKey || event.altKey) return
+  if (event.key === "0") return view.reset()
+  if (!(event.key in KEY_STEPS)) return
+  event.preventDefault()
+  const [right, down, inward] = KEY_STEPS[event.key]
+  const moved = (scale, from, to, shift) => {
+    const [start, end] = scale.r_invert(from + (to - from) * (shift + inward), to + (to - from) * (shift - inward))
+    return new Map([[scale.source_range, {start, end}]])
+  }
+  const {bbox, x_scale, y_scale} = view.frame
+  view.update_range({xrs: moved(x_scale, bbox.left, bbox.right, right), yrs: moved(y_scale, bbox.bottom, bbox.top, -down)})
+}
+
+/** The figure as a PNG, with its title and key painted where they are on the page. */
+function savePicture(view, card) {
+  const scale = window.devicePixelRatio
+  const frame = card.getBoundingClientRect()
+  const canvas = h("canvas", {width: Math.ceil(frame.width * scale), height: Math.ceil(frame.height * scale)})
+  const pen = canvas.getContext("2d")
+  const place = (part) => {
+    const {left, top, width, height} = part.getBoundingClientRect()
+    return [left - frame.left, top - frame.top, width, height]
+  }
+  pen.scale(scale, scale)
+  pen.fillStyle = getComputedStyle(card).backgroundColor
+  pen.fillRect(0, 0, frame.width, frame.height)
+  pen.drawImage(view.export().canvas, ...place(view.el))
+  for (const words of card.querySelectorAll("h2, li")) {
+    const range = new Range()
+    range.selectNode(words.lastChild)
+    const [left, top, width, height] = place(range)
+    const {color, fontWeight, fontSize, fontFamily} = getComputedStyle(words)
+    Object.assign(pen, {fillStyle: color, font: `${fontWeight} ${fontSize} ${fontFamily}`, textBaseline: "middle"})
+    pen.fillText(words.textContent, left, top + height / 2, width)
+  }
+  for (const path of card.querySelectorAll("li path")) {
+    const [left, top, width, height] = place(path.parentNode)
+    const {fill, stroke, strokeWidth, strokeDasharray, opacity} = getComputedStyle(path)
+    pen.setTransform((scale * width) / 24, 0, 0, (scale * height) / 14, scale * left, scale * top)
+    Object.assign(pen, {fillStyle: fill, strokeStyle: stroke, lineWidth: parseFloat(strokeWidth), globalAlpha: opacity})
+    pen.setLineDash(strokeDasharray.match(/[\d.]+/g) ?? [])
+    pen[fill === "none" ? "stroke" : "fill"](new Path2D(path.getAttribute("d")))
+  }
+  canvas.toBlob((blob) => saveBlob("plot.png", blob))
+}
+
+/** A finger that drags across a plot scrolls the page. */
+function suitTouch(model) {
+  if (model.toolbar && matchMedia("(pointer: coarse)").matches) model.toolbar.setv({active_drag: null, active_scroll: null})
+}
+
+KINDS.plot = (node, ui) => {
+  const view = () => ui.childView(node.child)
+  const tool = (icon, help, press) => {
+    const button = pressable({label: "", help, spoken: `${help}: ${node.title}`, look: "quiet icon"}, press)
+    button.append(h("svg", {viewBox: "0 0 18 18", "aria-hidden": true}, h("path", {d: ICONS[icon]})))
+    return button
+  }
+  const tools = [
+    tool("reset", "Undo the zoom", () => view()?.reset()),
+    tool("save", "Save as a picture", (button) => view() && savePicture(view(), button.closest(".plot"))),
+  ]
+  const canvas = {class: "slot canvas", "data-child": node.child, opaque: true, tabindex: 0, role: "application"}
+  const spoken = {"aria-label": `${node.title}. Plus, minus, the arrow keys and 0 zoom and pan.`}
+  return h(
+    "div",
+    {key: node.class, class: classes("card plot", node.class)},
+    h("div", {class: "heading"}, h("h2", {}, node.title), drawAll(node.children, ui), tools),
+    node.entries.length > 0 && h("ul", {class: "key"}, node.entries.map(keyEntry)),
+    h("div", {...canvas, ...spoken, onkeydown: (event) => steer(view(), event)}),
+  )
+}

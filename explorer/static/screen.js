@@ -1,0 +1,179 @@
+// The browser's half of explorer/screen.py: it draws the tree, and reports what the user does.
+
+class Screen {
+  constructor(model, el, view) {
+    Object.assign(this, {model, el, view})
+    this.memory = {} // for the kinds, between drawings
+    this.unanswered = new Map() // each control's last value, until the server has answered
+    this.queued = new Map()
+    this.folds = new Map()
+    this.requests = new Map()
+    this.content = h("div", {class: "content"})
+    this.tip = h("div", {class: "tip", popover: "manual", "aria-hidden": true})
+    el.append(this.content, this.tip)
+  }
+
+  send(id, value) {
+    this.ticket = Math.random().toString(36).slice(2)
+    this.unanswered.set(id, value)
+    this.model.send_msg({id, value, ticket: this.ticket})
+    this.draw()
+  }
+
+  /** For a slider: the values that come while the server is busy are skipped. */
+  sendLatest(id, value) {
+    if (this.unanswered.has(id)) this.queued.set(id, value)
+    else this.send(id, value)
+  }
+
+  answered() {
+    if (this.model.ticket === this.ticket) {
+      this.unanswered.clear()
+      const queued = [...this.queued]
+      this.queued.clear()
+      for (const [id, value] of queued) this.send(id, value)
+    }
+    this.draw()
+  }
+
+  request(what) {
+    this.model.send_msg(what)
+    return new Promise((resolve) => this.requests.set(what, resolve))
+  }
+
+  received(message) {
+    if (message.save) saveEncoded(message.save, message.content)
+    for (const [what, resolve] of this.requests) if (what in message) resolve(message[what])
+  }
+
+  asked(id) {
+    return this.unanswered.get(id)
+  }
+
+  awaits(id) {
+    return this.unanswered.has(id)
+  }
+
+  elementId(id) {
+    return `control-${encodeURIComponent(id)}`
+  }
+
+  childView(index) {
+    return this.view.get_child_view(this.model.embedded[index])
+  }
+
+  find(name) {
+    return this.el.querySelector(`[data-name="${CSS.escape(name)}"]`)
+  }
+
+  /** "yes", "no", or "wide" for a box that is open where there is room. The user's choice holds until the tree's changes. */
+  openness(node) {
+    if (this.folds.get(node.name)?.given !== node.open) this.folds.set(node.name, {given: node.open, now: node.open})
+    return this.folds.get(node.name)?.now
+  }
+
+  isOpen(name) {
+    const box = this.find(name)
+    return box?.dataset.open === "wide" ? getComputedStyle(box).display !== "none" : box?.dataset.open === "yes"
+  }
+
+  fold(name) {
+    this.folds.get(name).now = this.isOpen(name) ? "no" : "yes"
+    this.draw()
+  }
+
+  /** Draws once, however many things change together. */
+  draw() {
+    this.due ??= Promise.resolve().then(() => {
+      this.due = null
+      this.drawNow()
+    })
+  }
+
+  drawNow() {
+    const tree = JSON.parse(this.model.tree)
+    const root = this.el.getRootNode()
+    const focused = root.activeElement
+    const around = []
+    for (let box = focused; box; box = box.parentElement) around.push(box)
+    const held = (input) => this.unanswered.has(input.dataset.id) || (input.typing && input === focused)
+    reconcile(this.content, drawAll(tree ? [tree] : [], this), held)
+    this.mount()
+    this.showFolds()
+    for (const dialog of this.el.querySelectorAll("dialog:not([open])")) {
+      if (!this.unanswered.has(dialog.own.key)) dialog.showModal()
+    }
+    if (focused && !focused.isConnected) {
+      around.find((box) => box.isConnected)?.querySelector("button, select, input")?.focus({preventScroll: true})
+    }
+    if (tree?.window) fitWindow()
+  }
+
+  showFolds() {
+    for (const button of this.el.querySelectorAll("[data-folds]")) {
+      button.setAttribute("aria-expanded", this.isOpen(button.dataset.folds))
+    }
+  }
+
+  mount() {
+    const elements = this.model.get_child("embedded")
+    for (const slot of this.el.querySelectorAll("[data-child]")) {
+      const element = elements[slot.dataset.child]
+      if (slot.firstChild === element) continue
+      slot.replaceChildren(...(element ? [element] : []))
+      if (element) suitTouch(this.model.embedded[slot.dataset.child])
+    }
+  }
+
+  /** Help shows for a control that the keyboard reaches, and for a button or a help mark under the pointer. */
+  offerHelp() {
+    const show = (owner) => {
+      clearTimeout(this.tipTimer)
+      if (this.tip.showPopover === undefined) return
+      if (this.tip.matches(":popover-open")) this.tip.hidePopover()
+      if (!owner?.dataset.help) return
+      const open = () => {
+        if (!owner.isConnected) return
+        this.tip.textContent = owner.dataset.help
+        this.tip.showPopover()
+        const {left, top, bottom} = owner.getBoundingClientRect()
+        const {offsetWidth: width, offsetHeight: height} = this.tip
+        this.tip.style.left = `${Math.max(4, Math.min(left, document.documentElement.clientWidth - width - 4))}px`
+        this.tip.style.top = `${bottom + height + 10 < innerHeight ? bottom + 6 : top - height - 6}px`
+      }
+      this.tipTimer = setTimeout(open, owner.matches(".help") ? 0 : 600)
+    }
+    const listeners = {
+      pointerover: (event) => event.pointerType === "mouse" && show(event.target.closest("button, .help")),
+      pointerleave: (event) => event.pointerType === "mouse" && show(null),
+      click: (event) => show(event.target.closest(".help")),
+      keyup: (event) => event.key === "Tab" && show(event.target),
+      keydown: () => show(null),
+      focusout: () => show(null),
+      touchmove: () => show(null),
+    }
+    for (const [name, listener] of Object.entries(listeners)) this.el.addEventListener(name, listener, {passive: true})
+  }
+}
+
+/** Panel's page has no viewport tag, and without one a phone shrinks the desktop's layout. */
+function fitWindow() {
+  if (document.querySelector("meta[name=viewport]")) return
+  document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
+}
+
+export function render({model, el, view}) {
+  const screen = new Screen(model, el, view)
+  const onkey = (event) => screen.onkey?.(event)
+  model.on("tree", () => screen.draw())
+  model.on("ticket", () => screen.answered())
+  model.on("embedded", () => screen.mount())
+  model.on("frame", () => requestAnimationFrame(() => (model.painted = model.frame)))
+  model.on("msg:custom", (message) => screen.received(message))
+  model.on("resize", () => screen.showFolds())
+  model.on("remove", () => document.removeEventListener("keydown", onkey))
+  document.addEventListener("keydown", onkey)
+  el.dataset.lmSuppressShortcuts = "true" // or JupyterLab would take the keys typed into a field
+  screen.offerHelp()
+  screen.drawNow()
+}
