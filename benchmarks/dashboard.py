@@ -13,10 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import psutil
-from bokeh.document import Document
-from bokeh.protocol import Protocol
 from playwright.sync_api import sync_playwright
 
 import solvers
@@ -24,8 +21,6 @@ from benchmarks.common import begin, table
 from benchmarks.visitor import Visitor
 from explorer.model import recipe
 from explorer.model.settings import defaults
-from explorer.model.state import State
-from explorer.pages.geometry import GeometryPage
 from tests.support.browser import FIGURES, QUIET_FLAGS, Server, Tab, find_chromium
 
 Rows = Iterator[list[object]]
@@ -137,24 +132,7 @@ def large_data() -> Rows:
     yield ["The same race: slowest Pause, s", "", max(waits)]
 
 
-def geometry() -> Rows:
-    state, document, events = State(page="Geometry"), Document(), list[Any]()
-    page = GeometryPage(state)
-    state.wait()
-    document.add_root(page.__panel__().get_root(document))
-    document.on_change(events.append)
-
-    def slide(value: float) -> None:
-        page.controls["correlation"].value = value
-        Protocol().create("PATCH-DOC", [event for event in events if hasattr(event, "to_serializable")])
-        events.clear()
-
-    times = [wall_time(lambda: slide(value)) for value in np.linspace(-0.9, 0.9, 40).tolist()]  # noqa: B023
-    state.close()
-    yield ["A geometry slider, on the server: 95th percentile, ms", "under 100", 1000 * np.percentile(times, 95)]
-
-
 if __name__ == "__main__":
     begin()
-    parts = (in_a_browser, watching, large_data, geometry)
+    parts = (in_a_browser, watching, large_data)
     table(["", "Target", "Measured"], (row for part in parts for row in part()))

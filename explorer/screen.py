@@ -3,7 +3,6 @@
 import base64
 import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, ClassVar
 
 import panel as pn
@@ -12,10 +11,7 @@ from bokeh.util.paths import static_path
 from panel.custom import Children, JSComponent
 
 from explorer.form import Action, Node
-
-
-def static(*names: str) -> str:
-    return "\n".join(Path(__file__).with_name("static").joinpath(name).read_text(encoding="utf-8") for name in names)
+from explorer.theme import static
 
 
 class Screen(JSComponent):

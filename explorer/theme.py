@@ -1,10 +1,7 @@
 """Colours and styles, light and dark. Nothing here is fetched from anywhere."""
 
 from dataclasses import dataclass
-from typing import Any
-
-from bokeh.models import ColorBar, Grid, Label, NoOverlap
-from bokeh.palettes import RdBu11
+from pathlib import Path
 
 FONT = "system-ui, -apple-system, Segoe UI, Roboto, Helvetica Neue, Liberation Sans, Arial, sans-serif"
 
@@ -47,8 +44,10 @@ def variables(dark: bool) -> dict[str, str]:
     }
 
 
-DIVERGING = tuple(RdBu11)
-"""From blue through white to red, which colour-blind viewers can tell apart."""
+def static(*names: str) -> str:
+    """The text of these files in static/."""
+    return "\n".join(Path(__file__).with_name("static").joinpath(name).read_text(encoding="utf-8") for name in names)
+
 
 CARD = {"background": "var(--de-surface)", "border-radius": "8px", "min-width": "0"}
 
@@ -96,21 +95,3 @@ progress { accent-color: var(--de-accent); }
 .swatch { display: inline-block; width: 18px; height: 4px; border-radius: 2px; margin-right: 7px;
   vertical-align: middle; }
 """
-
-
-def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
-    """Give a Bokeh figure the page's colours and type."""
-    colours, size = theme(dark), "16px" if presenting else "12px"
-    figure.update(background_fill_color=colours.surface, border_fill_color=colours.surface, outline_line_color=None)
-    for axis in (*figure.left, *figure.below):
-        axis.update(axis_line_color=colours.line, major_tick_line_color=colours.line, minor_tick_line_color=None)
-        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap())
-        for part, colour in (("axis_label", colours.text), ("major_label", colours.muted)):
-            axis.update(**{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": size})
-    for item in (*figure.center, *figure.right):
-        if isinstance(item, Grid):
-            item.grid_line_color = colours.grid
-        elif isinstance(item, ColorBar):
-            item.update(background_fill_color=colours.surface, major_label_text_color=colours.muted)
-        elif isinstance(item, Label):
-            item.update(text_color=colours.text, text_font=FONT, text_font_size=size)

@@ -1,15 +1,16 @@
 """A search of each racer's multiplier over the powers of two."""
 
 import math
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import solvers
 from explorer.model import recipe
 from explorer.model.lineup import Entrant
-from explorer.racing.pool import CORES, turn
+from explorer.work.room import CORES
+from explorer.work.worker import report
 from solvers.problems.base import BaseProblem
 
 EXPONENTS = range(-3, 9)
@@ -32,10 +33,10 @@ class Tuning:
     caption: str
     settings: dict[str, Any]
     entrants: Sequence[Entrant]
-    cancel: threading.Event = field(default_factory=threading.Event)
+    cancelled: bool = False
     finished: bool = False
     rows: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
-    """Each run's racer and row. The worker appends, and the page reads."""
+    """Each run's racer and row."""
 
     def _seeds(self, entrant: Entrant) -> range:
         first = self.settings["seed"]
@@ -48,19 +49,21 @@ class Tuning:
     def search(self) -> None:
         x0 = recipe.start(self.settings, self.problem)
         for i, entrant in enumerate(self.entrants):
-            with turn(self.cancel):
-                solvers.sweep(
-                    self.problem,
-                    [(entrant.method, {**entrant.options, "multiplier": [2.0**e for e in EXPONENTS]})],
-                    seeds=self._seeds(entrant),
-                    tol=self.settings["tol"],
-                    max_passes=self.settings["max_passes"],
-                    max_time=SECONDS_A_RUN,
-                    x0=x0,
-                    workers=CORES,
-                    progress=lambda row, *_, i=i: self.rows.append((i, row)),  # type: ignore[misc]
-                    cancel=self.cancel,
-                )
+            solvers.sweep(
+                self.problem,
+                [(entrant.method, {**entrant.options, "multiplier": [2.0**e for e in EXPONENTS]})],
+                seeds=self._seeds(entrant),
+                tol=self.settings["tol"],
+                max_passes=self.settings["max_passes"],
+                max_time=SECONDS_A_RUN,
+                x0=x0,
+                workers=CORES,
+                progress=partial(self._ran, i),
+            )
+
+    def _ran(self, racer: int, row: dict[str, Any], *_: Any) -> None:
+        self.rows.append((racer, row))
+        report((racer, row))  # in a worker, this object is a copy of the page's
 
     def trials(self, racer: int, axis: str) -> list[Trial]:
         measure, arrived, result = "iterations" if axis == "iteration" else axis, self.rows[:], []

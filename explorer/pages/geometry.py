@@ -1,6 +1,5 @@
 """Geometry: why the paths look as they do."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -52,13 +51,12 @@ _SLIDERS: dict[str, tuple[str, str, list[float]]] = {
     "x2": ("Start x₂", "Or click in the plot.", _STARTS),
 }
 _FIRST_MOMENT = 15
-_compiled: set[str] = set()
-"""Methods that have run in this process, and so can run on the event loop without stalling it."""
+_JOB = "Drawing the paths"
 
 
 class GeometryPage(Page):
     def __init__(self, state: State) -> None:
-        self._request, self._remark, self._planar = 0, "", False
+        self._remark, self._planar = "", False
         self.plot = PathPlot(state, self._tapped)
         self.plot.moment = _FIRST_MOMENT
         self.chosen: dict[str, Any] = {"correlation": 0.8, "conditioning": 1, "penalty": "lasso", "strength": 0.0}
@@ -67,8 +65,10 @@ class GeometryPage(Page):
         self.compute()
 
     def _choose(self, name: str, value: Any) -> None:
+        """While a slider moves, each sketch is finished and shown before the latest is begun."""
         self.chosen[name] = value
-        self.compute()
+        if not self.state.jobs.busy(_JOB):
+            self.compute()
 
     def _switch(self, planar: bool) -> None:
         self._planar = planar
@@ -76,40 +76,41 @@ class GeometryPage(Page):
 
     def _tapped(self, x: float, y: float) -> None:
         if not self._planar:
-            self.chosen["x1"], self.chosen["x2"] = np.clip([x, y], -paths.REACH, paths.REACH).round(2).tolist()
-            self.compute()
+            self.chosen["x1"], x2 = np.clip([x, y], -paths.REACH, paths.REACH).round(2).tolist()
+            self._choose("x2", x2)
             self.refresh()
 
-    def _sketch(self) -> Callable[[], paths.Picture]:
-        chosen = dict(self.chosen)
+    def _sketch(self) -> tuple[Any, ...]:
+        """The arguments of `paths.drawn`."""
+        chosen = self.chosen
         lineup = [racer(name, **_METHODS.get(name, {})) for name in chosen["methods"][:MAX_RACERS]]
         for entry in lineup:
             if "multiplier" in solvers.METHODS[entry["method"]].options:
                 entry["options"]["multiplier"] = chosen["multiplier"]
         shape = [chosen[name] for name in ("correlation", "conditioning", "penalty", "strength")]
         seed = abs(self.state.settings.seed)
-        return lambda: paths.sketch(paths.two_variables(*shape), entrants(lineup), (chosen["x1"], chosen["x2"]), seed)
+        return shape, entrants(lineup), (chosen["x1"], chosen["x2"]), seed
 
     def compute(self) -> None:
-        self._request += 1
-        state, request, planar = self.state, self._request, self._planar
-        names = set() if planar else {*self.chosen["methods"], "prox-newton"}
-
-        def done(picture: paths.Picture | None) -> None:
-            if picture and request == self._request:
-                _compiled.update(names)
-                self._show(picture, planar)
-
-        if not planar and names <= _compiled & {*_METHODS, "prox-newton"}:
-            done(self._sketch()())
-            return
-        if planar and (state.building or not (able := state.ready())):
+        state = self.state
+        if not self._planar:
+            sketch = self._sketch()
+            work = partial(paths.drawn, *sketch)
+            state.jobs.start(_JOB, work, partial(self._sketched, sketch), self._fail, share=repr(sketch))
+        elif state.building or not (able := state.ready()):
+            state.jobs.cancel(_JOB)
             self._fail(state.error or "The race's problem is still being prepared. Press Draw again.")
             return
-        preview, values = state.preview, state.settings.to_dict()
-        work = (lambda: paths.in_a_plane(preview.problem, able, values)) if planar else self._sketch()
-        self._remark = '<p class="muted">Running the solvers. The first time, they have to compile.</p>'
-        state.frames.submit(lambda: work() if request == self._request else None, done, self._fail)
+        else:
+            work = partial(paths.in_a_plane, state.preview.problem, able, state.settings.to_dict())
+            state.jobs.start(_JOB, work, partial(self._show, planar=True), self._fail, follows_problem=True)
+        if self._planar or self.plot.planar or not self.plot.picture:
+            self._remark = '<p class="muted">Running the solvers. The first time, they have to compile.</p>'
+
+    def _sketched(self, sketch: tuple[Any, ...], picture: paths.Picture) -> None:
+        self._show(picture, planar=False)
+        if sketch != self._sketch():
+            self.compute()
 
     def _fail(self, message: str) -> None:
         self._remark = f'<p class="error">{escape(message)}</p>'

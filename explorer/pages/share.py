@@ -22,8 +22,8 @@ _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {
         "Each method's last point and the optimum, as CSV",
         lambda o, *_: tables.solution_csv(o),
     ),
-    "SVG": ("race.svg", "The three plots with legend and settings", lambda *all: figures.picture(*all, "svg")),  # type: ignore[call-arg]
-    "PNG": ("race.png", "The same picture as pixels", lambda *all: figures.picture(*all, "png")),  # type: ignore[call-arg]
+    "SVG": ("race.svg", "The three plots with legend and settings", partial(figures.picture, kind="svg")),
+    "PNG": ("race.png", "The same picture as pixels", partial(figures.picture, kind="png")),
     "Report": ("report.html", "One HTML file with the plots, the table and the script", figures.report),
     "Script": ("race.py", "Python that repeats the race", lambda o, *_: script.script(o).encode()),
     "Data": (script.DATA_FILE, "Your data as they were understood", lambda o, *_: tables.data_npz(o.own_data)),
@@ -46,16 +46,16 @@ class SharePage(Page):
             self.screen.hand_over(name, content)
 
         self._message = f'<p class="muted">Preparing {name}…</p>'
-        self.state.frames.submit(make, done, self._fail)
+        self.state.jobs.start(f"Preparing {name}", make, done, self._fail)
 
     def _export(self, label: str) -> None:
         (name, _, make), now = _EXPORTS[label], capture(self.state)
         if outcome := now.outcome:
-            self._deliver(name, lambda: make(outcome, [*outcome.curves, *now.pinned], now.settings))
+            self._deliver(name, partial(make, outcome, [*outcome.curves, *now.pinned], now.settings))
 
     def _save(self) -> None:
         now = capture(self.state)
-        self._deliver(f"experiment{experiment.SUFFIX}", lambda: experiment.dump(now))
+        self._deliver(f"experiment{experiment.SUFFIX}", partial(experiment.dump, now))
 
     def _open(self, _: str, content: bytes) -> None:
         def done(opened: experiment.Experiment) -> None:
@@ -63,7 +63,9 @@ class SharePage(Page):
             self._message, self.state.page = "", "Race"
 
         self._message = '<p class="muted">Opening…</p>'
-        self.state.frames.submit(lambda: experiment.parse(content, UPLOAD_LIMITS), done, self._fail)
+        self.state.jobs.start(
+            "Opening the experiment", partial(experiment.parse, content, UPLOAD_LIMITS), done, self._fail
+        )
 
     def content(self) -> form.Node:
         outcome, values = self.state.outcome, self.state.settings.to_dict()

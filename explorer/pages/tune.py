@@ -12,9 +12,11 @@ from explorer.model.state import State
 from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
 from explorer.theme import theme
 from explorer.views.base import Entry, Page, Plot, blank_figure
-from explorer.views.live import AXIS_LABELS, span
+from explorer.views.labels import AXIS_LABELS
+from explorer.views.live import span
 from explorer.widgets import escape, swatch
 
+_JOB = "Tuning"
 _MARKERS = {"converged": "circle", "budget": "triangle", "diverged": "x"}
 _MEANINGS = {"circle": "converged", "triangle": "out of budget", "x": "diverged"}
 
@@ -82,7 +84,6 @@ class TunePage(Page):
         self._tuning: Tuning | None = None
         self._plot = TunePlot(state)
         super().__init__(state)
-        state.on_close.append(self._stop)
 
     def _begin(self) -> None:
         state = self.state
@@ -97,11 +98,15 @@ class TunePage(Page):
         def finish(error: str | None) -> None:
             tuning.finished, state.error = True, error or ""
 
-        state.frames.submit(tuning.search, finish, finish)
+        seconds = tuning.total * SECONDS_A_RUN + 60
+        state.jobs.start(
+            _JOB, tuning.search, finish, finish, news=tuning.rows.append, seconds=seconds, follows_problem=True
+        )
 
     def _stop(self) -> None:
         if self._tuning:
-            self._tuning.cancel.set()
+            self.state.jobs.cancel(_JOB)
+            self._tuning.cancelled = self._tuning.finished = True
 
     def _use(self) -> None:
         tuning, settings = self._tuning, self.state.settings
@@ -125,7 +130,7 @@ class TunePage(Page):
                 "The papers show each method at its best step. Tune runs every method in the race at multipliers from "
                 f"{low} to {high}, with the race's tolerance and budget, for at most {SECONDS_A_RUN:g} s each."
             )
-        ending = "Cancelled" if tuning.cancel.is_set() else "Finished"
+        ending = "Cancelled" if tuning.cancelled else "Finished"
         bar = f'<progress aria-label="Runs done" value="{len(tuning.rows)}" max="{tuning.total}"></progress>'
         count = f"{ending if tuning.finished else 'Tuning'}: {len(tuning.rows)} of {tuning.total} runs."
         return f"<div><b>{escape(tuning.caption)}</b></div>{bar} {count} {escape(self.state.activity)}"

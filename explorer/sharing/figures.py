@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -12,16 +11,11 @@ import numpy as np
 from explorer.model import recipe
 from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import levels
-from explorer.screen import static
 from explorer.sharing.script import script
-from explorer.theme import variables
+from explorer.theme import static, variables
 from explorer.views import table
-from explorer.views.gap import METRIC_LABELS
-from explorer.views.live import AXIS_LABELS
+from explorer.views.labels import AXIS_LABELS, METRIC_LABELS
 from explorer.widgets import escape, number_text
-
-_lock = threading.Lock()
-"""Matplotlib keeps global state."""
 
 
 def settings_text(outcome: Outcome) -> str:
@@ -64,7 +58,7 @@ def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], 
         ("Step sizes", "effective step"),
         ("Curvature met (thin), estimates of L (thick)", "curvature"),
     ]
-    with _lock, warnings.catch_warnings(action="ignore"):  # about glyphs missing from the font, and empty log axes
+    with warnings.catch_warnings(action="ignore"):  # about glyphs missing from the font, and empty log axes
         figure = Figure(figsize=(14, 5.6), layout="constrained")
         axes = figure.subplots(1, 3, width_ratios=(4, 3, 3))
         for curve in curves:

@@ -167,7 +167,13 @@ export function render({model, el, view}) {
   const onkey = (event) => screen.onkey?.(event)
   model.on("tree", () => screen.draw())
   model.on("ticket", () => screen.answered())
-  model.on("embedded", () => screen.mount())
+  // At once: Panel would wait for a timer, and measuring fails while any new plot has no layout.
+  view.on_child_render("embedded", () => {
+    screen.mount()
+    view.update_layout()
+    view.render_children()
+    view.invalidate_layout()
+  })
   model.on("frame", () => requestAnimationFrame(() => (model.painted = model.frame)))
   model.on("msg:custom", (message) => screen.received(message))
   model.on("resize", () => screen.showFolds())

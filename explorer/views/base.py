@@ -4,12 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import panel as pn
+from bokeh.models import ColorBar, Grid, Label, NoOverlap
+from bokeh.palettes import RdBu11
 from bokeh.plotting import figure
 
 from explorer import form
 from explorer.model.state import State
 from explorer.screen import Screen
-from explorer.theme import style_figure, variables
+from explorer.theme import FONT, theme, variables
+
+DIVERGING = tuple(RdBu11)
+"""From blue through white to red, which colour-blind viewers can tell apart."""
 
 
 def themed(state: State, css_class: str, height: str, *children: form.Child, **more: Any) -> form.Node:
@@ -96,6 +101,24 @@ class Plot:
         self.draw()
         named = {"kind": "plot", "class": type(self).__name__, "title": self.title, "children": controls}
         return {**named, "entries": [vars(entry) for entry in self.legend], "child": self._pane}
+
+
+def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
+    """Give a Bokeh figure the page's colours and type."""
+    colours, size = theme(dark), "16px" if presenting else "12px"
+    figure.update(background_fill_color=colours.surface, border_fill_color=colours.surface, outline_line_color=None)
+    for axis in (*figure.left, *figure.below):
+        axis.update(axis_line_color=colours.line, major_tick_line_color=colours.line, minor_tick_line_color=None)
+        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap())
+        for part, colour in (("axis_label", colours.text), ("major_label", colours.muted)):
+            axis.update(**{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": size})
+    for item in (*figure.center, *figure.right):
+        if isinstance(item, Grid):
+            item.grid_line_color = colours.grid
+        elif isinstance(item, ColorBar):
+            item.update(background_fill_color=colours.surface, major_label_text_color=colours.muted)
+        elif isinstance(item, Label):
+            item.update(text_color=colours.text, text_font=FONT, text_font_size=size)
 
 
 def one_way(model: Any) -> None:

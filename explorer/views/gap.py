@@ -8,15 +8,10 @@ from bokeh.models import Label, Span
 
 from explorer.model.outcome import Curve, floor_of
 from explorer.theme import theme
+from explorer.views.labels import METRIC_LABELS
 from explorer.views.live import LivePlot, Mark, span
 from solvers.arrays import Floats
 from solvers.problems.base import Optimum
-
-METRIC_LABELS = {
-    "gap": ("Primal gap", "F(x) − F*"),
-    "stationarity": ("Stationarity (no optimum is certified)", "distance from stationarity"),
-    "objective": ("Objective (F* is on its way)", "F(x)"),
-}
 
 _PROVED = Mark(("bound",), "bound, guaranteed", "dashed", 1.5)
 _UNPROVED = Mark(("bound",), "bound, not guaranteed", "dotted", 1.5)

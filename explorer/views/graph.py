@@ -7,8 +7,8 @@ import scipy.sparse as sp
 from bokeh.models import ColorBar, ColumnDataSource, DataRange1d, HoverTool, LinearColorMapper
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from explorer.theme import DIVERGING, theme
-from explorer.views.base import Plot, blank_figure
+from explorer.theme import theme
+from explorer.views.base import DIVERGING, Plot, blank_figure
 from explorer.views.solution import kind_of, problem_of, target_of
 
 MAX_EDGES = 2000

@@ -9,8 +9,7 @@ from bokeh.models import ColorBar, FixedTicker, HoverTool, LinearColorMapper, Pr
 from explorer.model.lineup import PALETTE
 from explorer.model.state import State
 from explorer.teaching.lab import FIXED, MAX_DRAWN, Row
-from explorer.theme import DIVERGING
-from explorer.views.base import Entry, Plot, blank_figure
+from explorer.views.base import DIVERGING, Entry, Plot, blank_figure
 from explorer.widgets import escape
 from solvers.arrays import Floats
 

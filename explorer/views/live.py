@@ -11,9 +11,9 @@ from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool
 from explorer.model.outcome import Curve
 from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure, one_way
+from explorer.views.labels import AXIS_LABELS
 from solvers.arrays import Floats
 
-AXIS_LABELS = {"passes": "data passes", "time": "solver CPU time (s)", "iteration": "iterations"}
 _FIRST_REACH = {"passes": 10, "time": 1e-3, "iteration": 10}
 _DASHES = {"solid": [], "dashed": [6], "dotted": [2, 5]}
 

@@ -1,6 +1,7 @@
 """The iterates themselves against what they should become: the optimum, the true signal or the eigenvalues."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ from solvers.running.optimum import known_optimum
 
 MAX_SHOWN = 250
 MAX_NAMED = 6
+MAX_RITZ_EFFORT = 1e7
+"""Multiply-adds that may be done while drawing: a few milliseconds."""
+_RITZ_JOB = "Finding the Ritz values"
 
 
 def problem_of(state: State) -> Any:
@@ -134,16 +138,26 @@ class SolutionPlot(Plot):
         low, high = span([[0.0], *series], False)
         return low - 0.1 * (high - low), high + 0.1 * (high - low)
 
-    def _values(self, x: Floats) -> Floats:
-        if self._kind == "eigenvalue":
-            return -problem_of(self.state).ritz_values(x)
-        return -x if self._kind == "retrieval" and x @ self._target < 0 else x
+    def _place(self, source: ColumnDataSource, curve: Curve, x: Floats, values: Floats) -> None:
+        if source in self._sources:
+            self._drawn[curve], y = x, values[self._shown]
+            source.data.update(y=y, fill=1.0 * (y != 0))
+
+    def _follow(self, source: ColumnDataSource, curve: Curve, x: Floats) -> None:
+        state, problem = self.state, problem_of(self.state)
+        if self._kind != "eigenvalue":
+            self._place(source, curve, x, -x if self._kind == "retrieval" and x @ self._target < 0 else x)
+        elif (problem.data.nnz + problem.d * problem.rank) * problem.rank <= MAX_RITZ_EFFORT:
+            self._place(source, curve, x, -problem.ritz_values(x))
+        elif not state.jobs.busy(_RITZ_JOB):
+            self._drawn[curve] = x
+            work = partial(problem.ritz_values, x)
+            state.jobs.start(_RITZ_JOB, work, lambda values: self._place(source, curve, x, -values))
 
     def update(self) -> None:
         for source, curve in zip(self._sources, self._curves(), strict=True):
             if curve.x is not None and self._drawn.get(curve) is not curve.x:
-                self._drawn[curve], y = curve.x, self._values(curve.x)[self._shown]
-                source.data.update(y=y, fill=1.0 * (y != 0))
+                self._follow(source, curve, curve.x)
         low, high = self._limits
         if self._target is None and self._drawn:
             low, high = self._range([np.clip(source.data["y"], -1e12, 1e12) for source in self._sources])

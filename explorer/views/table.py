@@ -2,11 +2,14 @@
 
 import math
 import time
+from typing import TYPE_CHECKING
 
 from explorer import form
 from explorer.model.outcome import Curve
-from explorer.model.state import State
 from explorer.widgets import escape, swatch
+
+if TYPE_CHECKING:  # a worker that writes a report need not import Panel
+    from explorer.model.state import State
 
 _TONES = {"converged": "good", "diverged": "error", "failed": "error"}
 _SECONDS_BETWEEN_UPDATES = 0.4
@@ -53,7 +56,7 @@ def table(curves: list[Curve], metric: str, paused: bool = False) -> str:
 
 
 class ResultsTable:
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: "State") -> None:
         self.state, self._drawn, self._markup = state, 0.0, ""
         self._phase = ""
 

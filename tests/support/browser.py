@@ -95,7 +95,7 @@ class Tab:
         self.problems = []
         page.set_default_timeout(1000 * PATIENCE)
         page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
-        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))
         self.context.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._refuse)
         page.goto(url)
         page.locator(ready).first.wait_for()
