@@ -20,7 +20,7 @@ _PROBLEM = (
     ("block_size", "block_count", "grouping", "groups"),
 )
 """Which settings share a line. One that is relevant and not named here gets a place after the data set."""
-_RACE = (("tol", "rtol", "max_passes"), ("seed", "seeds", "start"))
+_RACE = (("tol", "rtol"), ("max_passes", "start"), ("seed", "seeds"))
 
 
 def sections(state: State) -> list[form.Node]:
