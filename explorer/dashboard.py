@@ -32,7 +32,7 @@ class Dashboard:
         """While the QR code is on show, the page's address as the browser has it."""
         self.screen = Screen(self._content, state.fail)
         state.param.watch(self._show, ["page", "dark", "presenting", "lesson", "error"])
-        state.param.watch(lambda *_: state.lesson and self._show(), ["phase", "outcome", "activity"])
+        state.param.watch(lambda *_: self._show() if state.lesson else None, ["phase", "outcome", "activity"])
         state.param.watch(self._show_settings, "preview")
         state.settings.param.watch(self._show_settings, list(state.settings.param))
         self._show()

@@ -45,14 +45,15 @@ def embed(viewable: Any, css_class: str = "", **more: Any) -> Node:
     return {"kind": "slot", "class": css_class, "child": viewable, **more}
 
 
-def control(kind: str, label: str, help: str, call: Callable[[Any], object], name: str = "", **more: Any) -> Node:
-    """`more` may hold `disabled`, and `look`: classes such as "quiet", "inline" and "unlabelled"."""
-    action = Action(name or label, (lambda _: None) if more.get("disabled") else call)
+def control(kind: str, label: str, help: str, call: Callable[[Any], object], **more: Any) -> Node:
+    """`more` may hold a `name` other than the label, `disabled`, and `look`: classes such as "quiet", "inline" and "unlabelled"."""
+    action = Action(more.pop("name", label), (lambda _: None) if more.get("disabled") else call)
     return {"kind": kind, "id": action, "label": label, "help": help, **more}
 
 
-def button(label: str, help: str, act: Callable[[], object], *, primary: bool = False, **more: Any) -> Node:
-    return control("button", label, help, lambda _: act(), **({"look": "primary"} if primary else {}) | more)
+def button(label: str, help: str, act: Callable[[], object], **more: Any) -> Node:
+    """`primary=True` marks the one to press first."""
+    return control("button", label, help, lambda _: act(), **{"look": "primary" * more.pop("primary", False), **more})
 
 
 def fold(label: str, help: str, target: str, **more: Any) -> Node:

@@ -1,6 +1,5 @@
 """Each method's card: what it solves, its update rule, its guarantee and its source."""
 
-import functools
 import re
 
 import solvers
@@ -17,7 +16,6 @@ def maths(latex: str) -> str:
     return r"\(" + latex.replace("<", r"\lt ").replace(">", r"\gt ") + r"\)"
 
 
-@functools.lru_cache(maxsize=200)
 def card_markup(kind: type[solvers.Method]) -> str:
     card = kind.card
     rule = "".join(f"<div>{maths(line)}</div>" for line in card.update)

@@ -163,7 +163,8 @@ class LivePlot(Plot):
         self._assigned = wanted
         self._lanes += [_Lane(self.marks()) for _ in wanted[len(self._lanes) :]]
         for i, lane in enumerate(self._lanes):
-            self._new += lane.assign(*(wanted[i] if i < len(wanted) else (None, [])), self._scale)
+            curve, marks = wanted[i] if i < len(wanted) else (None, [])
+            self._new += lane.assign(curve, marks, self._scale)
         return True
 
     def _entries(self) -> list[Entry]:
