@@ -1,7 +1,8 @@
 """Proximal Newton with working sets."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def eagerness(P: Model, units: Ints, x: Floats, gradient: Floats, out: Floats) -
     g = P.g
     for j in range(out.size):
         i, unit = units[j], slice(units[j], units[j + 1])
-        if i >= g.count or (g.grouped and (units[j + 1] > g.count or g.l1 == 0.0)):
+        if i >= g.count or (g.grouped and g.l1 == 0.0):
             out[j] = math.inf
         elif g.grouped:
             norm = math.sqrt(inner(gradient[unit], gradient[unit]))
@@ -82,11 +83,16 @@ class ProxNewton(CompiledMethod):
 
     reads_columns = False
 
+    @classmethod
+    def uses_gamma(cls, options: Mapping[str, Any]) -> None:
+        return None
+
     def setup(self) -> None:
         P = self.P
         self.u, self.u_new, self.r, self.weights = np.zeros((4, P.n))
         self.gradient = np.zeros(P.d)
-        self.units = P.blocks if P.g.grouped else np.arange(P.d + 1)
+        # A single block holds the intercept too, which is no part of its norm.
+        self.units = np.union1d(P.blocks, [P.g.count]) if P.g.grouped else np.arange(P.d + 1)
         self.damping = 0.0 if self.problem.loss.name in ("logistic", "squared") else 1e-3
         # The squared loss is its own model, so one exact Hessian beats several sampled ones.
         self.sample = math.inf if self.problem.loss.name == "squared" else float(ROWS_A_COORDINATE)
@@ -175,7 +181,7 @@ class ProxNewton(CompiledMethod):
 
         for length in self._lengths(step):
             fall, f_new, trial = attempt(length, self.u_new)
-            if fall >= 1e-4 * length * self.decrement - noise:
+            if fall >= 1e-4 * length * max(self.decrement, 0.0) - noise:  # rounding can make a far model promise a rise
                 break
         else:
             length, f_new, trial, self.u_new[:] = 0.0, f, self.x, self.u
