@@ -80,6 +80,8 @@ class Method:
 
     printed: ClassVar[Mapping[str, Any]] = {}
     """The options that give the method as its paper prints it, where the defaults do not."""
+    misprinted: ClassVar[bool] = False
+    """Whether the printed algorithm has a slip that is always corrected here."""
 
     step: float = math.nan
     """The effective step: how far the point moves per unit of gradient."""
@@ -134,7 +136,9 @@ class Method:
         """Says so if a default takes this run away from the printed method. A label shows only what was chosen."""
         defaults = {name: cls.options[name].default for name in cls.printed}
         ours = [f"{name}={cls.printed[name]}" for name, value in defaults.items() if options.get(name, value) == value]
-        return f"Departs from print, which has {' and '.join(ours)}." * bool(ours)
+        if ours:
+            return f"Departs from print, which has {' and '.join(ours)}."
+        return "Corrects a misprint: see its card." * cls.misprinted
 
     @classmethod
     def uses_gamma(cls, options: Mapping[str, Any]) -> bool | None:
@@ -194,7 +198,8 @@ class CompiledMethod(Method):
 
     @classmethod
     def uses_gamma(cls, options: Mapping[str, Any]) -> bool | None:
-        return bool(options.get("strong", cls.knows_gamma))
+        restarts = "restart" in cls.options and options.get("restart", cls.options["restart"].default)
+        return True if options.get("strong", cls.knows_gamma) else None if restarts else False
 
     def vectors(self, count: int) -> Floats:
         """`count` separate copies of the start."""

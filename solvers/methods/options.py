@@ -98,6 +98,10 @@ class Multiplier(Number):
         super().__init__(1.0, help, above=0, at_least=2.0**-60, at_most=2.0**60)
 
 
+def strong_option() -> Flag:
+    return Flag(False, "Set the momentum from the strong convexity of a ridge term. Without one, it changes nothing.")
+
+
 def variants(options: Mapping[str, Option[Any]]) -> Iterator[dict[str, Any]]:
     """The defaults, and then each choice or flag changed alone."""
     yield {}

@@ -35,6 +35,26 @@ def test_fista(case, restart):
 
 
 @each_case
+def test_strong_fista(case):
+    problem = cases.problem(*case)
+    P = Plain(problem)
+    x, y, t, step = P.x0, P.x0, 1.0, 1 / P.M
+    q = step * P.gamma / (1 + step * P.gamma)
+    for got in iterates(problem, "fista", 30, strong=True):
+        x_old, x = x, P.prox(y - step * P.grad(y), step)
+        t_old, t = t, np.roots([1, q * t * t - 1, -t * t]).max()
+        y = x + (t_old - 1) / t * (1 + step * P.gamma - t * step * P.gamma) * (x - x_old)
+        np.testing.assert_allclose(got, x, atol=1e-11)
+
+
+def test_strong_fista_tends_to_the_textbook_momentum():
+    problem = cases.problem(penalty="ridge")
+    root = np.sqrt(0.02 / (Plain(problem).M + 0.02))
+    trace = solvers.solve(problem, "fista", strong=True, tol=0, max_iter=500).trace
+    assert trace["momentum"].iloc[-1] == pytest.approx((1 - root) / (1 + root))
+
+
+@each_case
 @pytest.mark.parametrize("sampling", ["uniform", "importance"])
 def test_rcdm(case, sampling):
     problem = cases.problem(*case)
@@ -100,4 +120,21 @@ def test_abcgd(case, constant):
         for block, L_j in zip(P.blocks, L, strict=True):
             x[block] -= P.ridge_grad(x)[block] / L_j
         v = v - t / G * P.ridge_grad(y)
+        np.testing.assert_allclose(got, x, atol=1e-10)
+
+
+@each_smooth_case
+def test_strong_abcgd(case):
+    problem = cases.problem(*case)
+    P = Plain(problem)
+    L, M, mu = P.block_constants() + P.penalty.l2, P.M + P.penalty.l2, P.gamma
+    x, v, G = P.x0, P.x0, M
+    for got in iterates(problem, "abcgd", 15, strong=True):
+        t = np.roots([M, G - mu, -G]).max()
+        G_next = (1 - t) * G + t * mu
+        y = (t * G * v + G_next * x) / (G + t * mu)
+        x = y.copy()
+        for block, L_j in zip(P.blocks, L, strict=True):
+            x[block] -= P.ridge_grad(x)[block] / L_j
+        v, G = ((1 - t) * G * v + t * mu * y - t * P.ridge_grad(y)) / G_next, G_next
         np.testing.assert_allclose(got, x, atol=1e-10)

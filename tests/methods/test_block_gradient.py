@@ -115,3 +115,47 @@ def test_bcpg_armijo_and_its_count_of_rejected_trials(case):
             x, a = x + d, a * (1.2 if d.any() else 1)
         np.testing.assert_allclose(got, x, atol=1e-10)
     assert solvers.solve(problem, "bcpg-armijo", tol=0, max_iter=4, seed=3).passes == pytest.approx(passes)
+
+
+@pytest.mark.parametrize("case", cases.SAMPLER[:1] + cases.SAMPLER[-2:], ids=cases.label)
+def test_the_average_and_the_bound_are_those_of_the_theorem(case):
+    problem = cases.problem(*case)
+    P, a0, best = Plain(problem), 0.05, solvers.optimum(problem)
+    x_old, g_old = P.x0.copy(), P.grad(P.x0)
+    x = first = P.prox(P.x0 - a0 * g_old, a0)
+    a, theta, taken, x = np.full(len(P.blocks), a0), np.full(len(P.blocks), np.inf), [], x.copy()
+    for j, _ in itertools.product([*range(len(P.blocks))] * 2, range(2)):
+        B, g = P.blocks[j], P.grad(x)
+        if dx := np.linalg.norm((x - x_old)[B]):
+            new = min(a[j] * np.sqrt(1 + theta[j]), dx / (2 * np.linalg.norm((g - g_old)[B])))
+            a[j], theta[j] = new, new / a[j]
+        taken += [(a[j], theta[j], x.copy())] * (j == 0)
+        x_old[B], g_old[B] = x[B], g[B]
+        x[B] = P.prox(x - a[j] * g, a[j])[B]
+    alphas, thetas, points = map(np.array, zip(*taken, strict=True))
+    weights = alphas * (1 + thetas) - np.append(alphas[1:] * thetas[1:], 0)
+    result = solvers.solve(problem, "a-bcpg", output="average", alpha_0=a0, tol=0, max_iter=2)
+    np.testing.assert_allclose(result.x, np.average(points, axis=0, weights=weights), atol=1e-9)
+    distances = np.sum((first - best.x) ** 2) / 2 + np.sum((first - P.x0) ** 2) / 4
+    top = distances / len(P.blocks) + alphas[0] * thetas[0] * (P.objective(P.x0) - best.value)
+    assert result.trace["bound"].iloc[-1] == pytest.approx(top / weights.sum())
+    assert "not guaranteed" in result.guarantee
+
+
+def test_with_one_block_the_theorem_holds():
+    problem = solvers.Problem(cases.data("dense"), blocks=solvers.Blocks(count=1))
+    trace = solvers.solve(problem, "a-bcpg", output="average", alpha_0=0.3, max_iter=200).trace[1:]
+    assert np.all(trace["gap"] <= trace["bound"])
+
+
+def test_with_more_blocks_the_mean_crosses_it():
+    options = {"output": "average", "order": "random", "max_iter": 3}
+    traces = [solvers.solve(cases.problem(), "a-bcpg", seed=seed, **options).trace[1:] for seed in range(100)]
+    gap, top, C = (sum(map(part, traces)) / 100 for part in (lambda t: t.gap, lambda t: t.bound * t.C, lambda t: t.C))
+    assert np.any(gap > top / C)
+
+
+def test_convexity_does_not_hold_a_block_at_a_time():
+    """Inequality (9) of the proof, for |x|^2 / 2 at (0, 1) and the first block."""
+    problem, x = cases.tiny(np.sqrt(2) * np.eye(2), [0, 0], "squared"), np.array([0.0, 1.0])
+    assert problem.gradient(x)[0] * (0 - x[0]) > 0 - problem.objective(x) == pytest.approx(-0.5)

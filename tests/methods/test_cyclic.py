@@ -40,7 +40,8 @@ def a_coder(P, count, L, decay=None):
                 z[b] = z_old[b] + a * (p[b] + a_old / a * (P.grad(x_old)[b] - p_old[b]))
                 v[b] = P.prox(P.x0 - z, A)[b]
                 y[b] = (A_old * y_old[b] + a * v[b]) / A
-            if not decay or bregman(P, y, x) <= L / 2 * np.sum((y - x) ** 2):
+            covered = decay == 1 or np.sum((P.grad(x) - p) ** 2) <= L**2 / 2 * np.sum((y - x) ** 2)
+            if not decay or (covered and bregman(P, y, x) <= L / 2 * np.sum((y - x) ** 2)):
                 break
             L *= 2
         x_old, v_old, y_old, p_old, z_old, a_old, A_old = x, v, y, p, z, a, A

@@ -87,7 +87,29 @@ def mig(P, draw, form="auto"):
         yield (x := theta * np.average(zs, axis=0, weights=(1 + t * sigma) ** np.arange(m)) + (1 - theta) * x)
 
 
-def varag(P, draw):
+def strong_varag(P, draw):
+    """As its paper has it, with the ridge in f."""
+    x, z, s0, mu, L, p = P.x0, P.x0, int(np.log2(P.n)) + 1, P.gamma, P.L + P.gamma, 0.5
+    for s in itertools.count(1):
+        K = 2 ** (min(s, s0) - 1)
+        a = 0.5 if s <= s0 else max(2 / (s - s0 + 4), min(np.sqrt(P.n * mu / (3 * L)), 0.5))
+        t, q, qs = 1 / (3 * L * a), x, []
+        for _ in range(K):
+            y = ((1 + mu * t) * ((1 - a - p) * q + p * x) + a * z) / (1 + mu * t * (1 - a))
+            G = P.estimate(draw(), y, x) + mu * y
+            z = P.prox(z + mu * t * y - t * G, t)
+            qs.append(q := (1 - a - p) * q + a * z + p * x)
+        if s <= s0 or (s <= s0 + np.sqrt(12 * L / (P.n * mu)) - 4 and 4 * mu * P.n < 3 * L):
+            weights = [a + p] * (K - 1) + [1]
+        else:
+            Gamma = (1 + mu * t) ** np.arange(K)
+            weights = [*(Gamma[:-1] - (1 - a - p) * Gamma[1:]), Gamma[-1]]
+        yield (x := np.average(qs, axis=0, weights=weights))
+
+
+def varag(P, draw, strong=False):
+    if strong and P.gamma:
+        yield from strong_varag(P, draw)
     x, z, s0 = P.x0, P.x0, int(np.log2(P.n)) + 1
     for s in itertools.count(1):
         K, a = 2 ** (min(s, s0) - 1), 0.5 if s <= s0 else 2 / (s - s0 + 4)
@@ -128,7 +150,7 @@ TRANSCRIPTIONS = {
     "sgd": (sgd, [{}, {"schedule": "constant"}]),
     "katyusha": (katyusha, FORMS),
     "mig": (mig, FORMS),
-    "varag": (varag, [{}]),
+    "varag": (varag, [{}, {"strong": True}]),
     "davis": (davis, [{}, {"restart": False}, {"variant": "printed", "multiplier": 1 / 32}]),
 }
 

@@ -23,6 +23,9 @@ from explorer.teaching import lesson
 HERE = Path(__file__).parent
 VIEWS = ("gap", "steps", "constants", "solution", "detail", "graph", "table", "geometry", "lab", "tune", "methods")
 
+CORRECTED = {"Ada-A-CODER"}
+"""Racers whose iterates have been corrected since. Its decay was unsafe without a second test."""
+
 
 def each(pattern):
     return pytest.mark.parametrize(
@@ -53,11 +56,11 @@ def lost(old, new, where=""):
     return [] if old == new else [f"{where}: {old} became {new}"]
 
 
-def assert_same_ends(now, then):
+def assert_same_ends(now, then, corrected=CORRECTED):
     assert list(now) == list(then)
     for label, end in then.items():
         assert now[label]["status"] == end["status"], label
-        for name in ("iteration", "passes", "objective"):
+        for name in ("iteration", "passes", "objective") * (label not in corrected):
             assert now[label][name] == pytest.approx(end[name], rel=1e-7), (label, name)
 
 
@@ -103,7 +106,7 @@ def test_a_link_replays_its_race_under_the_same_labels(race):
 @each("experiments/*.descent")
 def test_a_saved_experiment_opens_whole(path):
     opened = experiment.parse(path.read_bytes())
-    assert_same_ends(offered.ends(opened.outcome), recorded(path)["ends"])
+    assert_same_ends(offered.ends(opened.outcome), recorded(path)["ends"], corrected=())
     with zipfile.ZipFile(path) as archive:
         index = json.loads(archive.read("experiment.json"))
         assert lost(index["settings"], explorer.Explorer.open(path).settings) == []
@@ -130,7 +133,8 @@ def test_an_exported_script_repeats_its_race(path):
     exec(path.read_text("utf-8"), names := {})
     for label, end in recorded(path)["ends"].items():
         objectives = [result.objective for (name, _), result in names["results"].items() if name == label]
-        assert np.median(objectives) == pytest.approx(end["objective"], rel=1e-7)
+        assert objectives
+        assert label in CORRECTED or np.median(objectives) == pytest.approx(end["objective"], rel=1e-7)
 
 
 @pytest.mark.parametrize("folder", sorted(HERE.glob("*/notebooks")), ids=lambda folder: folder.parent.name)

@@ -104,3 +104,35 @@ def test_a_method_written_in_numpy(request):
     np.testing.assert_allclose(mine.x, ista.x, atol=1e-12)
     with pytest.raises(ValueError, match="built-in"):
         solvers.register(type("Impostor", (Mine,), {"name": "ista"}))
+
+
+@pytest.mark.parametrize("name", ["fista", "a-coder", "saga"])
+def test_with_rtol_the_passes_do_not_depend_on_the_targets_unit(name):
+    data, passes = solvers.synthetic(80, 6, task="regression"), set()
+    for unit in (2.0**-20, 1, 2.0**20):
+        problem = solvers.Problem(solvers.Dataset(data.X, unit * data.y), "squared", solvers.Lasso(0.1, relative=True))
+        result = solvers.solve(problem, name, rtol=1e-7)
+        gaps = result.trace["gap"] / result.trace["gap"][0]
+        assert result.status == "converged" and gaps.iloc[-1] <= 1e-7 < gaps.iloc[-2]
+        passes.add(result.passes)
+    assert len(passes) == 1
+
+
+def test_rtol_alone_replaces_tol_and_beside_it_either_ends_the_run():
+    problem = cases.problem()
+    assert solvers.solve(problem, "ista", rtol=1e-10).gap < 1e-10
+    assert 1e-7 < solvers.solve(problem, "ista", tol=1e-6, rtol=1e-10).gap <= 1e-6
+    assert solvers.solve(cases.three_to_one(solvers.Lasso(0.3)), rtol=1e-6).passes == 0
+    with pytest.raises(ValueError, match="rtol must be less than 1"):
+        solvers.solve(problem, rtol=1)
+
+
+def test_a_users_option_called_rtol_stays_theirs(monkeypatch):
+    class Own(solvers.Method):
+        name, label, rtol = "own", "Own", solvers.Number(0.5)
+
+        def iterate(self):
+            self.x, self.passes = self.x + self.rtol, self.passes + 1
+
+    monkeypatch.setitem(solvers.methods.registry._methods, "own", Own)
+    assert solvers.solve(cases.problem(), "own", rtol=2, tol=0, max_iter=1).x[0] == 2

@@ -3,6 +3,7 @@
 import functools
 import io
 import lzma
+import warnings
 
 import numpy as np
 import scipy.sparse as sp
@@ -70,9 +71,16 @@ class Plain:
 
     def objective(self, x):
         g, w = self.penalty, x[: self.features]
+        if hasattr(g, "edges"):
+            return self.f(x) + g.l1 * abs(self.fusion() @ x).sum()
         assert np.all(w >= g.lower - 1e-12) and np.all(w <= g.upper + 1e-12)
         norm = sum(np.linalg.norm(x[b]) for b in self.groups()) if g.grouped else abs(w).sum()
         return self.f(x) + g.l1 * norm + g.l2 / 2 * w @ w
+
+    def rounding(self, x):
+        """How far the rounding of the margins can move f(x)."""
+        error = 1e-15 * abs(self.A) @ abs(x)
+        return np.mean(error * (abs(DERIVATIVES[self.loss](self.A @ x, self.y, self.delta)) + error))
 
     def prox(self, u, t):
         """Of the whole vector. The penalty is separable, so index the result to get one block's."""
@@ -94,9 +102,24 @@ class Plain:
 
     def minimum(self):
         """F*, from CVXPY's interior-point solver."""
+        return self._solved(np.ones(self.d))[0]
+
+    def minimiser(self):
+        """CVXPY's point, made feasible, or None if it fails. It is given columns of equal length."""
         import cvxpy as cp
 
-        g, x = self.penalty, cp.Variable(self.d)
+        lengths = np.linalg.norm(self.A, axis=0)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                x = self._solved(1 / np.where(lengths > 0, lengths, 1))[1]
+        except cp.SolverError:
+            return None
+        return x if x is None or hasattr(self.penalty, "edges") else self.prox(x, 0.0)
+
+    def _solved(self, units):
+        import cvxpy as cp
+
+        g, x = self.penalty, cp.multiply(units, cp.Variable(self.d))
         u, w = self.A @ x, x[: self.features]
         losses = {
             "logistic": lambda: cp.logistic(-cp.multiply(self.y, u)),
@@ -111,7 +134,8 @@ class Plain:
             norm = sum(cp.norm(x[b]) for b in self.groups()) if g.grouped else cp.norm1(w)
             total += g.l2 / 2 * cp.sum_squares(w) + (g.l1 * norm if g.l1 else 0)
             box = [w >= g.lower] * (g.lower > -np.inf) + [w <= g.upper] * (g.upper < np.inf)
-        return cp.Problem(cp.Minimize(total), box).solve("CLARABEL", tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9)
+        accuracy = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-9)
+        return cp.Problem(cp.Minimize(total), box).solve("CLARABEL", **accuracy), x.value
 
 
 def iterates(problem, method, count, **options):

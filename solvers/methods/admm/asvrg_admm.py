@@ -1,5 +1,7 @@
 """Accelerated SVRG-ADMM."""
 
+from typing import ClassVar
+
 from solvers.kernels.finite_sum import Snapshot, take
 from solvers.kernels.jit import kernel
 from solvers.kernels.linear import scale
@@ -7,6 +9,7 @@ from solvers.kernels.model import Model
 from solvers.kernels.sampling import Stream
 from solvers.methods.admm.base import DENSE_STEPS, INNER, PROBLEM, AdmmMethod, Split, State, inner_steps, next_theta
 from solvers.methods.base import Card
+from solvers.methods.options import Flag
 from solvers.methods.registry import register
 from solvers.methods.variance_reduced.base import EPOCH, UNCHECKED
 
@@ -28,6 +31,7 @@ class AsvrgAdmm(AdmmMethod):
     name = "asvrg-admm"
     label = "ASVRG-ADMM"
     accelerate = True
+    printed: ClassVar = {"published": True}
     card = Card(
         summary="SVRG-ADMM with momentum: the gradient is taken between $z$ and the snapshot.",
         problem=PROBLEM,
@@ -44,6 +48,19 @@ class AsvrgAdmm(AdmmMethod):
         reference="Liu, Shang, Liu, Kong, Jiao and Lin, Accelerated Variance Reduction Stochastic ADMM for "
         "Large-Scale Machine Learning (2021).",
     )
+
+    published = Flag(False, "Start as published: the step 1/(2L), and some momentum from the first epoch.")
+
+    def default_step(self, M: float, L: float) -> float:
+        return 0.5 / L if self.published else super().default_step(M, L)
+
+    def setup(self) -> None:
+        super().setup()
+        if self.published:
+            n, b, load = self.P.n, min(self.b, self.P.n), self.step * float(self.problem.lipschitz.samples.max())
+            if (theta := 1 - load * (n - b) / (b * max(n - 1, 1)) / max(1 - load, 1e-300)) <= 0:
+                raise ValueError("The published start needs a shorter step, or a larger batch b.")
+            self.theta = theta
 
     def advance(self, count: int) -> None:
         self.theta = asvrg_admm(self.P, self.S, self.K, self.V, self.R, self.accelerate, self.theta, count)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from solvers.methods.admm.base import (
     next_theta,
     soft,
 )
-from solvers.methods.base import Card
+from solvers.methods.base import Card, Guarantee, Start
 from solvers.methods.options import Choice, Flag
 from solvers.methods.registry import register
 from solvers.methods.variance_reduced.davis import PAPER, RESTART_HELP, VARIANT_HELP
@@ -91,6 +91,7 @@ def davis_admm(
 class DavisAdmm(AdmmMethod):
     name = "davis-admm"
     label = "DAVIS-ADMM"
+    printed: ClassVar = {"variant": "printed"}
     card = Card(
         summary="DAVIS for a linear constraint. As printed it did not converge in our checks, so the default is a "
         "repair, for which the paper's rate is not claimed.",
@@ -103,7 +104,10 @@ class DavisAdmm(AdmmMethod):
             r"\tilde x \leftarrow \theta\, \mathrm{mean}(z) + (1 - \theta) \bar x, \quad "
             r"\theta \leftarrow \tfrac12 \big(\sqrt{\theta^4 + 4 \theta^2} - \theta^2\big)",
         ),
-        guarantee="None is claimed for either form.",
+        guarantee=r"None for the repaired form. For the printed one, Theorem 4.3 claims a rate of $1 / (m S)$ in a "
+        r"criterion that bounds the gap once $\delta = 2 \lambda \sqrt p$, for the $p$ rows of $A$. It is drawn with "
+        r"the constants of the proof's inequality (49), each rounded in the paper's favour: $\|\lambda^*\|$ by its "
+        r"largest possible value, and $Q_1$ by $\gamma I$.",
         cost=f"An iteration is an epoch: two full gradients and about $2n$ samples, 4 passes. {DENSE_STEPS}",
         departures=r"As printed, the step $\Delta$ is $m$ times longer and the inner steps $m$ times shorter, so it "
         "fails as DAVIS does. The repair, shown above, drops $m$ from every scaling, lets both steps share one dual "
@@ -140,3 +144,13 @@ class DavisAdmm(AdmmMethod):
             self.P, self.S, self.K, self.V, self.B, self.R, self.restarts, self.theta, self.r0, count
         )
         self.charge(count, gradients=2)
+
+    def guarantee(self) -> Guarantee | None:
+        claim = Guarantee("Theorem 4.3", True, "it fails at the paper's own step")
+        return claim if self.variant == "printed" else None
+
+    def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
+        K, S = self.K, trace["iteration"]
+        primal = (1 / K.eta + K.beta * K.N * (1 + 2 * K.N)) * start.distance2
+        dual = 20 * K.l1**2 * self.A.shape[0] / K.beta
+        return (2 * start.gap + primal + dual) / (K.m * (S + 1)) / (S > 0)

@@ -1,6 +1,7 @@
 """SVRG-ADMM, which is the accelerated method's kernel with theta held at 1."""
 
 import dataclasses
+from typing import ClassVar
 
 from solvers.methods.admm.asvrg_admm import AsvrgAdmm
 from solvers.methods.admm.base import INNER
@@ -12,6 +13,8 @@ class SvrgAdmm(AsvrgAdmm):
     name = "svrg-admm"
     label = "SVRG-ADMM"
     accelerate = False
+    published = False  # type: ignore[assignment]
+    printed: ClassVar = {}
     card = dataclasses.replace(
         AsvrgAdmm.card,
         summary="ADMM whose $x$-step is one linearised step along a variance-reduced gradient. The split turns a "

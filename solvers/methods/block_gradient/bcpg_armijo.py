@@ -85,6 +85,7 @@ def bcpg_armijo(
 class BcpgArmijo(BlockGradientMethod):
     name = "bcpg-armijo"
     label = "BCPG-Armijo"
+    misprinted = True
     card = Card(
         summary="BCPG with one step for all blocks, shrunk until it passes a descent test and grown after each "
         "success.",

@@ -1,6 +1,6 @@
 """Block proximal gradient descent with momentum: Algorithm 3 of Wang and Yin."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -64,6 +64,8 @@ def bcpg_nesterov(
 class BcpgNesterov(BlockGradientMethod):
     name = "bcpg-nesterov"
     label = "BCPG-Nesterov"
+    misprinted = True
+    printed: ClassVar = {"restart": False}
     card = Card(
         summary="BCPG with Nesterov's momentum applied to each block as it is visited.",
         problem=Bcpg.card.problem,

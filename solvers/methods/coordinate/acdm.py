@@ -47,6 +47,7 @@ class Acdm(BlockConstants):
     family = "Random coordinate"
     needs = (*COMPOSITE, smooth)
     randomised = True
+    knows_gamma = True
     card = Card(
         summary="The first accelerated randomised coordinate method. It has no prox, so the objective must be smooth.",
         problem=r"A smooth convex $f$, ridge term included, with $\sigma = \lambda_2 / \max_j L_j$.",

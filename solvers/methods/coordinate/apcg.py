@@ -53,6 +53,7 @@ class Apcg(BlockConstants):
     label = "APCG"
     family = "Random coordinate"
     randomised = True
+    knows_gamma = True
     card = Card(
         summary="Randomised coordinate descent with Nesterov's acceleration, for a regulariser with a prox.",
         problem=r"$f + g$ as for RCDM. The ridge term moves into $f$, which is then $\mu$-strongly convex in the "

@@ -83,6 +83,7 @@ class ACoderBase(CompiledMethod):
     """The state and the bound that the plain and adaptive forms share."""
 
     family = "Cyclic"
+    knows_gamma = True
 
     def setup(self) -> None:
         x0, x, v = self.vectors(3)

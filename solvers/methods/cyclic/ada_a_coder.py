@@ -1,6 +1,6 @@
 """Adaptive A-CODER: Algorithm 3 of Lin, Song and Diakonikolas. The numbers in the kernel are its lines."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -8,10 +8,10 @@ from solvers.arrays import Floats
 from solvers.kernels.averaging import rescaling
 from solvers.kernels.backtracking import FAILED, PASSED, compare, rounding
 from solvers.kernels.jit import kernel, primitive
-from solvers.kernels.linear import copy, distance2, scale
+from solvers.kernels.linear import copy, distance2, inner, scale
 from solvers.kernels.model import Model
 from solvers.kernels.tracking import Tracker, tracked_loss, tracker
-from solvers.methods.base import Card, Guarantee
+from solvers.methods.base import Card, Guarantee, caveat_unless
 from solvers.methods.cyclic.a_coder import PAPER, ACoder, ACoderBase, State, cycle, interpolate, weight
 from solvers.methods.options import AutoNumber, Multiplier, Number
 from solvers.methods.registry import register
@@ -53,6 +53,8 @@ def ada_a_coder(
             excess = tracked_loss(P, T) - f_x
             for i in range(P.d):
                 excess -= S.gradient[i] * (S.y[i] - S.x[i])
+            if decay < 1.0:  # a falling L must also keep covering the extrapolation error, as (19) in the proof asks
+                excess = max(excess, inner(S.c, S.c) / L)
             verdict = compare(excess, 0.5 * L * distance2(S.y, S.x), noise)  # 16
             if verdict != FAILED or L > 1e200:
                 break
@@ -69,6 +71,7 @@ def ada_a_coder(
 class AdaACoder(ACoderBase):
     name = "ada-a-coder"
     label = "Ada-A-CODER"
+    printed: ClassVar = {"decay": 1}
     card = Card(
         summary="A-CODER that finds its own $L$: a cycle that meets more curvature than $L_k$ allows is undone "
         "and repeated with $L_k$ doubled.",
@@ -77,12 +80,14 @@ class AdaACoder(ACoderBase):
             r"L_k = \text{decay} \cdot L_{k-1}",
             r"\text{repeat A-CODER's cycle, doubling } L_k, \text{ until}",
             r"f(y_k) \le f(x_k) + \langle \nabla f(x_k), y_k - x_k \rangle + \tfrac{L_k}{2} \|y_k - x_k\|^2",
+            r"\text{and, if decay} < 1, \quad \|\nabla f(x_k) - p_k\|^2 \le \tfrac{L_k^2}{2} \|y_k - x_k\|^2",
         ),
-        guarantee=r"The paper carries over Theorem 1, $F(y_k) - F^* \le \|x_0 - x^*\|^2 / (2 A_k)$. Its proof also "
-        "bounds the extrapolation error by $L$, which the test does not check, so the bound is drawn as a guide.",
-        cost="2 passes for every cycle, accepted or not. The test reads margins that are already known.",
+        guarantee=r"Theorem 1, $F(y_k) - F^* \le \|x_0 - x^*\|^2 / (2 A_k)$. Its proof uses $L$ only in these two "
+        "inequalities, so with both tests it holds. The paper tests only the first, and then the bound is a guide.",
+        cost="2 passes for every cycle, accepted or not. The tests read what is already known.",
         departures="As printed, $L_k$ never falls, so a high $L_0$ is never recovered from: that is decay = 1. The "
-        "test allows for rounding, without which $L_k$ runs away near the optimum.",
+        "decay and the second test are ours: with the decay alone, $L_k$ can fall until the run diverges. The tests "
+        "allow for rounding, without which $L_k$ runs away near the optimum.",
         reference=f"{PAPER}, Algorithm 3.",
     )
 
@@ -108,4 +113,6 @@ class AdaACoder(ACoderBase):
         return {**super().readings(), "L_estimate": self.L}
 
     def guarantee(self) -> Guarantee:
-        return Guarantee("Theorem 1", caveat="the line search checks only part of Assumption 2")
+        return Guarantee(
+            "Theorem 1", caveat=caveat_unless(self.decay < 1, "the printed search checks only part of Assumption 2")
+        )

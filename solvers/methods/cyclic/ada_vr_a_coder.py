@@ -1,5 +1,7 @@
 """Adaptive VR-A-CODER: Algorithm 5 of Lin, Song and Diakonikolas. The numbers are its lines."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from solvers.arrays import Floats
@@ -37,6 +39,7 @@ def accepts(P: Model, S: State, L: float, row_norms: Floats, u_x: Floats, r_x: F
 class AdaVrACoder(VrACoderBase):
     name = "ada-vr-a-coder"
     label = "Ada-VR-A-CODER"
+    printed: ClassVar = {"decay": 1}
     card = Card(
         summary="VR-A-CODER that finds its own $L$: an epoch that fails either of two tests is undone and repeated "
         "with $L_s$ doubled.",

@@ -1,7 +1,7 @@
 """CODER, the unaccelerated method that A-CODER builds on."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -60,6 +60,8 @@ class Coder(CompiledMethod):
     name = "coder"
     label = "CODER"
     family = "Cyclic"
+    knows_gamma = True
+    printed: ClassVar = {"output": "average"}
     card = Card(
         summary="Cyclic coordinate dual averaging with extrapolation: A-CODER without the acceleration.",
         problem=ACoder.card.problem,

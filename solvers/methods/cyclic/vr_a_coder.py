@@ -117,6 +117,8 @@ class VrACoderBase(CompiledMethod):
     """The state and the bound that the plain and adaptive forms share."""
 
     family = "Cyclic"
+    knows_gamma = True
+    misprinted = True
     randomised = True
 
     K = AutoInteger("Cycles in an epoch. By default a tenth of the samples, as in the paper's experiments.")

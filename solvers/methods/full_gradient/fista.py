@@ -3,19 +3,23 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from solvers.arrays import Floats
 from solvers.kernels.jit import kernel
 from solvers.kernels.model import Model
 from solvers.methods.base import Card, Guarantee, Start
 from solvers.methods.full_gradient.ista import PAPER, FullGradientMethod, Ista, Scratch, gradient_step
-from solvers.methods.options import Flag
+from solvers.methods.options import Flag, strong_option
 from solvers.methods.registry import register
 
 
 @kernel
 def fista(
-    P: Model, scratch: Scratch, step: float, restart: bool, x: Floats, y: Floats, new: Floats, t: float, count: int
-) -> float:
+    P: Model, scratch: Scratch, points: Scratch, step: float, gamma: float, restart: bool, t: float, count: int
+) -> tuple[float, float]:
+    """With gamma = 0 it is Beck and Teboulle's."""
+    (x, y, new), q, momentum = points, step * gamma / (1.0 + step * gamma), 0.0
     for _ in range(count):
         gradient_step(P, scratch, step, y, new)
         if restart:
@@ -23,11 +27,13 @@ def fista(
             for i in range(P.d):
                 uphill += (y[i] - new[i]) * (new[i] - x[i])
             t = 1.0 if uphill > 0.0 else t
-        t_previous, t = t, 0.5 * (1.0 + math.sqrt(1.0 + 4.0 * t * t))
+        t_previous, b = t, 1.0 - q * t * t
+        t = 0.5 * (b + math.sqrt(b * b + 4.0 * t * t))
+        momentum = (t_previous - 1.0) / t * (1.0 - (t - 1.0) * step * gamma)
         for i in range(P.d):
-            y[i] = new[i] + (t_previous - 1.0) / t * (new[i] - x[i])
+            y[i] = new[i] + momentum * (new[i] - x[i])
             x[i] = new[i]
-    return t
+    return t, momentum
 
 
 @register
@@ -41,32 +47,40 @@ class Fista(FullGradientMethod):
             r"x_k = \mathrm{prox}_{\eta g}\big(y_k - \eta \nabla f(y_k)\big), \quad \eta = 1/M",
             r"t_{k+1} = \tfrac12 \big(1 + \sqrt{1 + 4 t_k^2}\big)",
             r"y_{k+1} = x_k + \tfrac{t_k - 1}{t_{k+1}} (x_k - x_{k-1})",
+            r"\text{strong: } t_{k+1}^2 = (1 - q t_k^2)\, t_{k+1} + t_k^2, \ q = \tfrac{\eta \gamma}{1 + \eta \gamma}, "
+            r"\text{ and the momentum times } 1 - (t_{k+1} - 1) \eta \gamma",
             r"\text{restart: set } t_k = 1 \text{ if } \langle y_k - x_k, x_k - x_{k-1} \rangle > 0",
         ),
-        guarantee=r"$F(x_k) - F^* \le 2 \|x_0 - x^*\|^2 / (\eta (k + 1)^2)$ if $\eta \le 1/M$, without restart.",
+        guarantee=r"$F(x_k) - F^* \le 2 \|x_0 - x^*\|^2 / (\eta (k + 1)^2)$ if $\eta \le 1/M$, without restart. "
+        r"The strong form has $\min\big((1 + \sqrt q)(1 - \sqrt q)^k,\ 4 / (k + 1)^2\big) (1 + \eta \gamma) "
+        r"\|x_0 - x^*\|^2 / (2 \eta)$.",
         cost="An iteration is one gradient: 1 pass.",
         reference=f"{PAPER}. The restart is from O'Donoghue and Candès, Adaptive Restart for Accelerated Gradient "
-        "Schemes.",
+        "Schemes, and the strong form from Chambolle and Pock, An Introduction to Continuous Optimization for Imaging.",
     )
 
     restart = Flag(False, "Drop the momentum whenever it points uphill. This removes the ripples.")
+    strong = strong_option()
 
     def setup(self) -> None:
         super().setup()
-        self.y, self.new = self.vectors(2)
-        self.t = 1.0
+        self.points, self.gamma, self.t = (self.x, *self.vectors(2)), self.P.gamma * self.strong, 1.0
 
     def guarantee(self) -> Guarantee | None:
-        return None if self.restart else self.beck_teboulle()
+        name = "Chambolle and Pock's bound" if self.gamma else "Beck and Teboulle's bound"
+        return None if self.restart else self.if_the_step_is_safe(name)
 
     def advance(self, count: int) -> None:
-        self.t = fista(self.P, self.scratch, self.step, self.restart, self.x, self.y, self.new, self.t, count)
+        self.t, self.momentum = fista(
+            self.P, self.scratch, self.points, self.step, self.gamma, self.restart, self.t, count
+        )
         self.passes += count
 
     def readings(self) -> dict[str, float]:
-        t_previous = math.sqrt(self.t * (self.t - 1))
-        return {"momentum": max(0.0, t_previous - 1) / self.t}
+        return {"momentum": self.momentum}
 
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
-        k = trace["iteration"]
-        return 2 * start.distance2 / (self.step * (k + 1) ** 2) / (k > 0)
+        k, growth = trace["iteration"], 1 + self.step * self.gamma
+        root = math.sqrt(self.step * self.gamma / growth)
+        rate = np.minimum((1 + root) * (1 - root) ** k, 4 / (k + 1) ** 2)
+        return rate * growth * start.distance2 / (2 * self.step) / (k > 0)

@@ -44,9 +44,9 @@ class FullGradientMethod(CompiledMethod):
         self.step = self.multiplier / (self.L or self.problem.lipschitz.M)
         self.scratch = (np.zeros(self.P.n), np.zeros(self.P.n), np.zeros(self.P.d))
 
-    def beck_teboulle(self) -> Guarantee:
+    def if_the_step_is_safe(self, name: str) -> Guarantee:
         valid = self.step * self.problem.lipschitz.M <= 1 + 1e-9
-        return Guarantee("Beck and Teboulle's bound", caveat=caveat_unless(valid))
+        return Guarantee(name, caveat=caveat_unless(valid))
 
 
 @register
@@ -65,7 +65,7 @@ class Ista(FullGradientMethod):
     )
 
     def guarantee(self) -> Guarantee:
-        return self.beck_teboulle()
+        return self.if_the_step_is_safe("Beck and Teboulle's bound")
 
     def advance(self, count: int) -> None:
         ista(self.P, self.scratch, self.step, self.x, count)

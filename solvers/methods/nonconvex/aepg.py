@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from solvers.arrays import Floats
 from solvers.kernels.jit import kernel
@@ -19,6 +20,7 @@ from solvers.methods.options import AutoNumber, Multiplier, Number
 from solvers.methods.registry import register
 from solvers.methods.stiefel.base import StiefelMethod
 from solvers.problems.eigen import EigenProblem, polar
+from solvers.problems.lipschitz import squared_spectral_norm
 
 PAPER = (
     "Adaptive Extrapolated Proximal Gradient Methods with Variance Reduction for Composite Nonconvex Finite-Sum "
@@ -77,13 +79,22 @@ class AepgOptions(Method):
 class CompiledAepg(AepgOptions, CompiledMethod):
     E: Spider
 
+    @classmethod
+    def departure(cls, problem: Any, options: Mapping[str, Any]) -> str:
+        ours = not (options.get("v0") or isinstance(problem, EigenProblem))
+        return "Its first step is set by our rule. The paper has v0=0.05." * ours
+
     def default_v0(self) -> float:
         problem, exact = self.problem, self.E.q == 1
         if problem.loss.name == "logistic" and problem.lipschitz.M <= 10:
             return 0.05
         if problem.loss.convex:
             return problem.lipschitz.M if exact else 2 * problem.smoothness
-        return problem.smoothness * (1 / 8 if exact else 3)
+        if not exact:
+            return 3 * problem.smoothness
+        # With few features or samples that eighth is less than half the curvature at a solution, which is unstable.
+        curvature = squared_spectral_norm(sp.diags_array(np.sqrt(8 * np.abs(problem.y) / problem.n)) @ problem.A)
+        return problem.smoothness / 8 if problem.smoothness > 4 * curvature else 2 * curvature
 
     def begin(self) -> None:
         v = np.full(self.P.d, (self.v0 or self.default_v0()) / self.multiplier)
@@ -126,9 +137,11 @@ class Aepg(CompiledAepg):
         cost="An iteration is one gradient, or one product with $C$: 1 pass.",
         departures="It is not free of scale: $v_0$ matters. The paper's 0.05 is the default for the logistic loss "
         r"with $M \le 10$. Elsewhere it can overshoot by many orders of magnitude, so the default is "
-        "$M$, or for phase retrieval an eighth of the samples' mean-square smoothness near a solution. For "
+        "$M$, or for phase retrieval an eighth of the samples' mean-square smoothness near a solution, "
+        "unless the curvature there calls for more. For "
         r"eigenvalues it is the paper's 0.001, with $C$ scaled to trace $-1$ and $\beta = 0$. The paper's prox of its "
-        "capped penalty omits a candidate, so an exact one is used.",
+        "capped penalty omits a candidate, so an exact one is used. Phase retrieval has no global smoothness, so no "
+        "first step is always safe. From a start much longer than the signal it can overshoot for good: raise $v_0$.",
         reference=f"{PAPER}, Algorithm 1.",
     )
 

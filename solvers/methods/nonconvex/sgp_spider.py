@@ -38,12 +38,18 @@ class SgpSpider(base.FixedStepSpiderMethod):
         update=(base.SPIDER, r"y \leftarrow \Pi_{\text{box}}\big(y - \eta (G + p)\big), \quad p \in \partial g(y)"),
         guarantee="With a constant step it settles near a stationary point, but not on it.",
         cost=base.COST,
+        departures=r"The default step is also kept below $F(x_0) / (4 d \lambda_1^2)$, or under a heavy penalty it "
+        "would hover above its own start.",
         reference="The subgradient projection method of Yang et al. (2020), as the AEPG paper runs it.",
     )
 
     def setup(self) -> None:
         super().setup()
-        self.step = self.step if self.eta else self.step / (1 + 2 * self.step * self.P.g.l2 / self.multiplier)
+        if not self.eta:
+            g, step = self.P.g, self.step / (self.multiplier + 2 * self.step * self.P.g.l2)
+            # Each coordinate hovers up to step l1 from its kink, which adds up to step l1^2 to the objective.
+            hovering, room = step * g.count * g.l1**2, self.problem.objective(self.solution()) / 4
+            self.step = self.multiplier * step * (room / hovering if hovering > room > 0 else 1.0)
 
     def advance(self, count: int) -> None:
         self.passes += sgp_spider(self.P, self.E, self.R, self.x, self.step, self.iteration, count)

@@ -82,6 +82,10 @@ class TwoFormMethod(EpochMethod):
         lacking = (options or {}).get("form") == "sc" and problem.gamma == 0
         return f"{cls.label}'s sc form needs strong convexity: a ridge term, and no intercept." if lacking else None
 
+    @classmethod
+    def uses_gamma(cls, options: Mapping[str, Any]) -> bool:
+        return options.get("form") != "ns"
+
     @property
     def sigma(self) -> float:
         """The strong convexity that the chosen form uses."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -79,6 +79,7 @@ def davis(
 class Davis(base.EpochMethod):
     name = "davis"
     label = "DAVIS"
+    printed: ClassVar = {"variant": "printed"}
     card = Card(
         summary="Accelerated SVRG with two snapshots an epoch: a gradient step from the first gives the second. "
         "As printed it did not converge in our checks, so the default is a repair, for which the paper's rate is "
