@@ -20,6 +20,10 @@ def decimal_marks(table: Table, used: list[int], european: bool, reading: Readin
     if not (european or (body and body.decimal == ",") or any("," in cell for c in texts.values() for cell in set(c))):
         return "."
     found: dict[str, tuple[int, int]] = {}
+    for j, cells in texts.items():
+        present = sum(cell.casefold() not in numbers.MISSING for cell in cells[:50])
+        if 2 * sum(map(numbers.is_number, cells[:50])) >= present:
+            _gather(found, j, cells)
     parsed = [j for j in used if j not in texts]
     if body and parsed:
         # Every number that pandas parsed has the same mark, so one that needs it is as good as all of them.
@@ -27,12 +31,8 @@ def decimal_marks(table: Table, used: list[int], european: bool, reading: Readin
             if body.decimal not in found:
                 _gather(found, j, column.tolist())
         late = [j for j in parsed if (np.nan_to_num(table.columns[j], posinf=0, neginf=0) % 1).any()] * (not found)
-        table.as_text(late)
-        texts |= {j: table.columns[j].tolist() for j in late}
-    for j, cells in texts.items():
-        present = sum(cell.casefold() not in numbers.MISSING for cell in cells[:50])
-        if 2 * sum(map(numbers.is_number, cells[:50])) >= present:
-            _gather(found, j, cells)
+        for j, column in zip(late, body.text(late) if late else (), strict=True):
+            _gather(found, j, column.tolist())
     where = {mark: f"{table.place(i, j)} holds {quoted(table.row(i)[j])}" for mark, (i, j) in found.items()}
     if "." in found and "," in found:
         reading.ask(f"The file mixes decimal points and commas. {where['.']}. {where[',']}.")

@@ -25,7 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_HELD_UNCHECKED = 128 * 2**20
+_HELD_UNCHECKED = 64 * 2**20
 FORMATS = "CSV, TSV, xlsx, ARFF, LIBSVM, Parquet, MATLAB or npz"
 DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 """What the standard library raises for a cut-off, corrupt or encrypted archive."""
@@ -41,8 +41,10 @@ def decompressed(content: bytes, reading: Reading) -> bytes:
                     while part := stream.read(2**22):
                         size += len(part)
                         reading.limits.check(unpacked_bytes=size)
-                        parts += [part] * (size <= _HELD_UNCHECKED)
-                return b"".join(parts) if size <= _HELD_UNCHECKED else opener(io.BytesIO(content)).read()
+                        parts.append(part)
+                        if size > _HELD_UNCHECKED:
+                            parts.clear()
+                return b"".join(parts) if size <= _HELD_UNCHECKED else opener(io.BytesIO(content)).read(size)
             except DAMAGED:
                 raise ValueError(f"This {name} file is cut off or damaged.") from None
     return content
