@@ -14,10 +14,18 @@ from solvers.running import advice
 
 OPENING = {
     "dataset": "sonar",
-    "methods": [racer("a-coder", constant="safe"), racer("fista", restart=True)],
+    "loss": "squared",
+    "l1": 1e-3,
+    "l2": 1e-2,
+    "methods": [
+        racer("a-coder"),
+        racer("ada-a-coder", decay=0.99),
+        racer("vr-a-coder", constant="safe"),
+        racer("fista", strong=True),
+    ],
 }
-"""The race on a page opened with no link. The settings' own defaults cannot serve: links, lessons and programs that
-leave a setting out rely on them."""
+"""The race on a page opened with no link. Every racer uses the ridge and has a guaranteed bound, and the slow decay
+keeps Ada's estimate a line. The settings' own defaults cannot serve: whatever leaves a setting out relies on them."""
 
 _NONCONVEX_PENALTIES = ("capped-l1", "capped-l1-max", "mcp", "log-sum", "l0")
 _LINEUPS = {

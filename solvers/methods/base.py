@@ -133,10 +133,9 @@ class Method:
 
     @classmethod
     def departure(cls, problem: Any, options: Mapping[str, Any]) -> str:
-        """Says so if a default takes this run away from the printed method. A label shows only what was chosen."""
-        defaults = {name: cls.options[name].default for name in cls.printed}
-        ours = [f"{name}={cls.printed[name]}" for name, value in defaults.items() if options.get(name, value) == value]
-        if ours:
+        """Says so if a run with these options is not the printed method."""
+        chosen = {name: options.get(name, cls.options[name].default) for name in cls.printed}
+        if ours := [f"{name}={value}" for name, value in cls.printed.items() if chosen[name] != value]:
             return f"Departs from print, which has {' and '.join(ours)}."
         return "Corrects a misprint: see its card." * cls.misprinted
 

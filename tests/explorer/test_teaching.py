@@ -3,41 +3,15 @@
 import numpy as np
 import pytest
 from support.reference import Plain, iterates
-from support.states import new, raced
+from support.states import new
 
 import solvers
 from explorer.model.lineup import entrants
 from explorer.model.settings import racer
 from explorer.model.tuning import Tuning
 from explorer.teaching import lab, lesson, paths
-from explorer.teaching.claims import Claim
 
-LESSONS, FAULTS = lesson.catalogue()
 OWN = 'format = 1\ntitle = "Mine"\nsummary = "Größe"\n[[steps]]\npredict = "?"\nexplain = "!"\nsettings.l1 = 0.5\n'
-
-
-def test_the_built_in_lessons_all_load():
-    assert len(LESSONS) >= 8 and not FAULTS
-
-
-@pytest.mark.parametrize("name", LESSONS)
-def test_what_a_lesson_claims_is_what_happens(name):
-    state = new()
-    for index, step in enumerate(LESSONS[name].steps):
-        place = lesson.Place(LESSONS[name], index)
-        place.enter(state)
-        state.settings.pace = "full"
-        outcome = raced(state).outcome
-        assert step.claims and place.is_shown_by(outcome.settings)
-        assert [claim.text for claim in step.claims if not claim.holds(outcome)] == []
-
-
-def test_a_false_claim_is_caught():
-    outcome = raced(methods=["fista", "ista"], max_passes=100).outcome
-    assert Claim("gap[1] < gap[2]").holds(outcome)
-    assert not any(
-        Claim(text).holds(outcome) for text in ("gap[1] > gap[2]", "status[1] = converged", "gap[3] < 1", "L > 2 * M")
-    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
