@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> None:
     penalty = solvers.ElasticNet(arguments.l1, arguments.l2, relative=arguments.relative)
     blocks = solvers.Blocks(size=arguments.block_size)
     problem = solvers.Problem(data, arguments.loss, penalty, blocks, intercept=arguments.intercept)
-    tol, rtol = DEFAULT_TOL if arguments.tol is None else arguments.tol, getattr(arguments, "rtol", 0.0)
+    tol, rtol = DEFAULT_TOL if arguments.tol is None else arguments.tol, arguments.rtol
     budget = DEFAULT_PASSES if arguments.max_passes is None else arguments.max_passes
     form = "{desc} {bar} {n:,.0f} of {total:,.0f} passes{postfix}" if 0 < budget < math.inf else None
     # disable=None shows the bar on a terminal only.

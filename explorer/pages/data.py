@@ -1,25 +1,31 @@
-"""Upload a file, see what was understood, correct it, and use it."""
+"""The current data set, and a file of one's own: see what was understood, correct it, and use it."""
 
+from functools import partial
+from html import escape
 from typing import Any
 
-import panel as pn
-
+from explorer import form
 from explorer.controls.files import Upload
+from explorer.model import draft
+from explorer.model.draft import Draft
+from explorer.model.profile import Profile, profile
+from explorer.model.settings import OWN_DATA
 from explorer.model.state import State
-from explorer.views import reading as shown
-from explorer.widgets import button, card, escape, text, widget
+from explorer.views import reading as parts
+from explorer.views.base import Page
 from solvers import Dataset
-from solvers.data.files.detect import read_bytes
-from solvers.data.files.reading import Reading, checked_options
+from solvers.data import download
+from solvers.data.bundled import BUNDLED
+from solvers.data.files.reading import Reading
+from solvers.data.files.unpack import FORMATS
 from solvers.data.limits import UPLOAD_LIMITS
 
-_AUTOMATIC = {"Automatic": ""}
-_TEXT, _TABLES = ("", "LIBSVM", "CSV"), ("CSV", "xlsx")
-_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030", "euc-kr")
+_READING, _DESCRIBING = "Reading the file", "Describing the data"
+_TEXT, _TABLES = ("", "LIBSVM", "CSV", "ARFF"), ("CSV", "xlsx")
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "latin-1", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030", "euc-kr")
 # Each correction's label, help, fixed choices, and the formats that it applies to.
 _CORRECTIONS: dict[str, tuple[str, str, dict[str, Any], tuple[str, ...] | None]] = {
-    "target": ("Target", "The column to predict.", {}, None),
-    "positive": ("Positive class", "This class becomes +1, and every other -1.", {}, None),
+    "target": ("Target", "The column to predict.", {}, ()),
     "task": (
         "Targets are",
         "Whether labels such as 0/1 are mapped.",
@@ -32,7 +38,7 @@ _CORRECTIONS: dict[str, tuple[str, str, dict[str, Any], tuple[str, ...] | None]]
         {"Drop the rows": "drop", "Fill in": "fill"},
         None,
     ),
-    "sheet": ("Sheet", "The sheet to read.", {}, ("xlsx",)),
+    "sheet": ("Sheet", "The sheet to read.", {}, ()),
     "header": ("Header", "Whether the first row names the columns.", {"Yes": True, "No": False}, _TABLES),
     "delimiter": (
         "Delimiter",
@@ -43,109 +49,205 @@ _CORRECTIONS: dict[str, tuple[str, str, dict[str, Any], tuple[str, ...] | None]]
     "decimal": ("Decimal mark", "Whether a half is 0.5 or 0,5.", {"Point": ".", "Comma": ","}, _TABLES),
     "zero_based": ("First index", "The index of the first column.", {"0": True, "1": False}, ("LIBSVM",)),
     "encoding": ("Encoding", "Try another if names look wrong.", {name: name for name in _ENCODINGS}, _TEXT),
-    "format": ("Format", "How to read a text file.", {"LIBSVM": "libsvm", "CSV": "csv"}, _TEXT),
+    "format": ("Format", "How to read a text file.", {"LIBSVM": "libsvm", "CSV": "csv"}, ("LIBSVM", "CSV")),
 }
-_COLUMN_LISTS = {
-    "drop": ("Leave out", "Columns that are not features."),
-    "categorical": ("Read as categories", "Columns to one-hot encode although they hold numbers."),
-    "keep": ("Keep", "Columns to use although they look like identifiers or dates."),
+_EXAMPLES = {
+    "Exam table": ("simulated-exam.csv", "Simulated exam results as CSV, with an identifier and a text column"),
+    "Sparse rows": ("simulated-sparse.libsvm", "Simulated sparse samples in the LIBSVM format"),
 }
 _MAX_LISTED = 300
-_INTRODUCTION = f"""<h2>Your own data</h2>
-<p>LIBSVM (plain, gz, bz2 or xz), CSV, TSV, xlsx or npz, up to {UPLOAD_LIMITS.file_bytes / 1e6:.0f} MB.
-A table has a row for each sample.
-The target is the column called label, target, class or y, or else the last.</p>
-<p>You will see what was understood, and can correct it, before anything changes. The file stays in this tab's
-memory: no other visitor can see it.</p>"""
+_BRIEF_ENTRIES = 2_000_000
+_INTRODUCTION = (
+    f"<h2>Your own data</h2><p>{FORMATS}, up to {UPLOAD_LIMITS.file_bytes / 1e6:.0f} MB. You see what was understood "
+    "before anything changes. No other visitor can see the file.</p>"
+)
 
 
-class DataPage(pn.viewable.Viewer):
+class DataPage(Page):
     def __init__(self, state: State) -> None:
-        super().__init__()
-        self._state, self._file, self._attempt = state, ("", b""), 0
-        self._data: Dataset | None = None
-        self._quiet = False
-        self._fields = {
-            name: widget(pn.widgets.Select, label=label, description=help, options=_AUTOMATIC | choices, width=150)
-            for name, (label, help, choices, _) in _CORRECTIONS.items()
-        } | {
-            name: widget(pn.widgets.MultiSelect, label=label, description=help, size=4, width=150, css=[_LIST])
-            for name, (label, help) in _COLUMN_LISTS.items()
-        }
-        for control in self._fields.values():
-            control.visible = False
-            control.param.watch(lambda _: None if self._quiet else self._read(), "value")
-        self._use = button(
-            "Use these data", "Race on this file", self._apply, color="primary", disabled=True, align="start"
-        )
-        self._preview = text(_INTRODUCTION, css=[shown.CSS], css_classes=["data-preview"], margin=10)
+        self._upload = Upload(self._received, self._too_large, "Drop a data file here, or click to choose one")
+        self._file = ("", b"")
+        self._options: dict[str, Any] = {}
+        self._draft: Draft | None = None
+        self._drafting = False
+        """Whether the file is on show, and not the current data set."""
+        self._described: Dataset | None = None
+        self._profile: Profile | None = None
+        super().__init__(state)
 
     def _received(self, name: str, content: bytes) -> None:
-        self._file, self._quiet = (name, content), True
-        for option, control in self._fields.items():
-            control.value = [] if option in _COLUMN_LISTS else ""
-        self._quiet = False
-        self._read()
+        self._file, self._draft, self._drafting = (name, content), None, True
+        self._read({})
 
-    def _refused(self, message: str) -> None:
-        self._attempt += 1
-        self._present(Reading("Not uploaded", format="none"), None, message)
+    def _example(self, name: str) -> None:
+        self._received(name, (draft.EXAMPLES / name).read_bytes())
 
-    def _read(self) -> None:
-        self._attempt += 1
-        (name, content), attempt = self._file, self._attempt
-        self._use.disabled, self._preview.object = True, f"<h2>{escape(name)}</h2><p>Reading…</p>"
-        options = checked_options(
-            {option: control.value for option, control in self._fields.items() if control.value != ""}
+    def _too_large(self, why: str) -> None:
+        self._discard()
+        self._draft, self._drafting = draft.refused("Not uploaded", why), True
+
+    def _discard(self) -> None:
+        self.state.jobs.cancel(_READING)
+        self._file, self._options, self._draft, self._drafting = ("", b""), {}, None, False
+
+    def _read(self, options: dict[str, Any]) -> None:
+        self._options, work = options, partial(draft.attempt, *self._file, options)
+        self.state.jobs.start(_READING, work, self._show, lambda why: self._show(draft.refused(self._file[0], why)))
+
+    def _show(self, attempt: Draft | None) -> None:
+        self._draft, self._drafting = attempt, True
+        self.refresh()
+
+    def _correct(self, changes: dict[str, Any]) -> None:
+        self._read(draft.corrected(self._options, changes))
+
+    def _set(self, option: str, value: Any) -> None:
+        self._correct({option: value})
+
+    def _set_categories(self, names: list[str]) -> None:
+        self._read(draft.corrected(self._options | {"categorical": []}, {"categorical": names}))
+
+    def _toggle(self, name: str) -> None:
+        out = self._draft and name in self._draft.reading.left_out
+        self._correct({"keep" if out else "drop": [name]})
+
+    def _use(self) -> None:
+        if self._draft and self._draft.data is not None:
+            self._drafting = False
+            self.state.use_data(self._draft.data)
+            self.state.page = "Race"
+
+    def content(self) -> form.Node:
+        examples = [form.button(label, help, partial(self._example, name)) for label, (name, help) in _EXAMPLES.items()]
+        aside = form.box(
+            "aside card",
+            form.text(_INTRODUCTION, css=parts.CSS),
+            self._upload.node(),
+            form.text("Or try an example:", "muted"),
+            form.box("row", *examples),
         )
-        reading = Reading(name, options, UPLOAD_LIMITS)
-
-        def finish(data: Dataset | None, error: str = "") -> None:
-            if attempt == self._attempt:
-                self._present(reading, data, error)
-
-        self._state.frames.submit(
-            lambda: read_bytes(content, reading) if attempt == self._attempt else None,
-            finish,
-            lambda why: finish(None, why),
+        return form.box(
+            "split data-page", aside, form.box("stack", *(self._file_cards if self._drafting else self._cards)())
         )
 
-    def _present(self, reading: Reading, data: Dataset | None, error: str) -> None:
-        self._data, self._quiet = data, True
-        self._use.disabled, self._preview.object = data is None, shown.preview(reading, data, error)
+    def _cards(self) -> list[form.Child]:
+        """The current data set, as the methods get it."""
+        if not (preview := self.state.preview):
+            return [form.box("card", form.text(escape(self.state.error) or "Loading the data…", role="status"))]
+        data, source = preview.problem.data, preview.settings["dataset"]
+        if data is not self._described:
+            self._described, self._profile = data, None
+            brief = max(data.nnz, *data.X.shape) <= _BRIEF_ENTRIES
+            self.state.jobs.start(_DESCRIBING, partial(profile, data), self._profiled, brief=brief)
+        known, own = self._profile, source == OWN_DATA and self._draft and self._draft.data is self.state.own_data
+        size = parts.size(known) if known else "Counting…"
+        title = form.text(f"<h2>{escape(data.name)}</h2><p><b>{size}.</b> This is the current data set.</p>")
+        again = form.button("Change how it is read", "Go back to the file", partial(self._show, self._draft))
+        about = form.text(parts.notes([*data.notes, *_credit(source, data)]) + _licence(source), "about")
+        summary = form.box("card", form.box("row spread", title, again if own else None), about)
+        return [summary, *((parts.first_rows(known), parts.charts(known)) if known else ())]
+
+    def _profiled(self, found: Profile) -> None:
+        self._profile = found
+        self.refresh()
+
+    def _file_cards(self) -> list[form.Child]:
+        attempt, busy = self._draft or Draft(Reading(self._file[0])), self.state.jobs.busy(_READING)
+        reading, known = attempt.reading, attempt.profile
+        if busy:
+            standing = "Reading…"
+        elif known:
+            standing = f"<b>{reading.format}: {parts.size(known)}.</b> Not in use yet."
+        else:
+            standing = '<span class="error">Not read.</span> Your current data and curves are untouched.'
+        actions = form.box(
+            "row",
+            form.button("Use these data", "Race on this file", self._use, primary=True, disabled=busy or not known),
+            form.button("Discard", "Forget this file, and show the current data set", self._discard),
+        )
+        title = form.text(f"<h2>{escape(reading.name)}</h2><p>{standing}</p>", role="status")
+        doubted = {each.text for each in reading.doubts}
+        summary = form.box(
+            "card",
+            form.box("row spread", title, actions),
+            *(parts.question(each, self._correct, True) for each in reading.questions),
+            *(parts.question(each, self._correct, False) for each in reading.doubts),
+            form.text(
+                parts.notes([*(note for note in reading.notes if note not in doubted), *_remarks(attempt)]), "about"
+            ),
+            _undecided(reading) and self._classes(reading),
+        )
+        if reading.excerpt.columns:
+            rows: form.Child = parts.columns(reading, partial(self._set, "target"), self._toggle)
+        else:
+            rows = parts.first_rows(known) if known else bool(reading.excerpt.rows) and parts.lines(reading)
+        readable = bool(self._draft and self._file[1])
+        return [summary, rows, readable and self._corrections(reading), known and parts.charts(known)]
+
+    def _classes(self, reading: Reading) -> form.Child:
+        given = self._options.get("positive", [])
+        chosen, classes = given if isinstance(given, list) else [given], {name: name for name in reading.classes}
+        help = "These become +1, and every other class -1."
+        applies = (len(classes) > 1 and self._options.get("task") != "regression") or bool(chosen)
+        offered = classes | {name: name for name in chosen}
+        return applies and form.several("Positive classes", help, chosen, offered, partial(self._set, "positive"))
+
+    def _corrections(self, reading: Reading) -> form.Node:
         columns = list(dict.fromkeys([*reading.columns[:_MAX_LISTED], *reading.columns[-1:]]))
-        found = {"target": columns, "positive": reading.classes, "sheet": reading.sheets[:_MAX_LISTED]}
-        for name, control in self._fields.items():
-            chosen = control.value not in ("", [])
-            if name in _COLUMN_LISTS:
-                control.options = list(dict.fromkeys([*columns, *control.value]))
-                applies = bool(columns) and reading.format in _TABLES
-            elif name in found:
-                control.options = _AUTOMATIC | {f"{item} ": item for item in (*found[name], *[control.value] * chosen)}
-                applies = bool(found[name])
-            else:
-                applies = reading.format in (_CORRECTIONS[name][3] or ("LIBSVM", "npz", *_TABLES))
-            control.visible = applies or chosen
-        self._quiet = False
+        found = {"target": columns, "sheet": reading.sheets[:_MAX_LISTED] * (len(reading.sheets) > 1)}
+        fields: list[form.Child] = []
+        for name, (label, help, fixed, formats) in _CORRECTIONS.items():
+            value = self._options.get(name)
+            if (
+                value is not None
+                or found.get(name)
+                or (reading.format in formats if formats is not None else reading.format)
+            ):
+                listed = dict.fromkeys([*found[name], *[value] * (value is not None)]) if name in found else {}
+                # Positions stand for the values, since a column may be called anything.
+                choices = [("Automatic", None), *fixed.items(), *((str(each)[:60], each) for each in listed)]
+                values = [each for _, each in choices]
+                options = [form.Option(text, i) for i, (text, _) in enumerate(choices)]
+                fields.append(form.choice(label, help, values.index(value), options, partial(self._pick, name, values)))
+        fields.append(not _undecided(reading) and self._classes(reading))
+        if reading.excerpt.columns:
+            named = [form.Option(name[:60], name) for name in columns if name != reading.target]
+            chosen, help = self._options.get("categorical", ()), "Columns to one-hot encode although they hold numbers."
+            fields.append(form.several("Read as categories", help, chosen, named, self._set_categories))
+        return form.box("card", form.text("<h2>How it is read</h2>"), form.box("fields", *fields))
 
-    def _apply(self) -> None:
-        if self._data is not None:
-            self._state.use_data(self._data)
-            self._state.page = "Race"
-
-    def __panel__(self) -> Any:
-        controls = card(
-            Upload(self._received, self._refused, prompt="Drop a data file here, or click to choose one"),
-            self._use,
-            pn.FlexBox(*self._fields.values(), sizing_mode="stretch_width", margin=0, align_content="flex-start"),
-            width=345,
-            sizing_mode="stretch_height",
-            styles={"overflow-y": "auto", "flex": "none"},
-        )
-        return pn.Row(
-            controls, card(self._preview, styles={"overflow-y": "auto"}), sizing_mode="stretch_both", margin=0
-        )
+    def _pick(self, option: str, values: list[Any], index: int) -> None:
+        self._set(option, values[index])
 
 
-_LIST = "select.bk-input { height: 6.5em; padding: 2px 4px; }"
+def _undecided(reading: Reading) -> bool:
+    """Whether the positive classes are likely to be the user's next choice."""
+    return 2 < len(reading.classes) <= 10
+
+
+def _credit(source: str, data: Dataset) -> list[str]:
+    if source in download.DOWNLOADS:
+        return [download.CREDIT] * (not any(download.CREDIT in note for note in data.notes))
+    return ["Generated here from the settings and the data seed."] * (source not in (*BUNDLED, OWN_DATA))
+
+
+def _licence(source: str) -> str:
+    if not (known := BUNDLED.get(source)):
+        return ""
+    link = f' <a href="{known.url}" target="_blank" rel="noopener">{known.url}</a>' * bool(known.url)
+    return f"<p>Licence: {escape(known.licence)}.{link}</p>"
+
+
+def _remarks(attempt: Draft) -> list[str]:
+    """What the targets mean for the race."""
+    if not attempt.profile or len(classes := attempt.profile.classes) == 2:
+        return []
+    if len(classes) == 1:
+        return ["Every target is the same: that is one class, and classification needs two."]
+    return [
+        "The targets will be fitted as numbers."
+        + " To classify, pick the positive classes." * bool(attempt.reading.classes)
+    ]
+
+
 page = DataPage

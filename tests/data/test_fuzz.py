@@ -34,10 +34,63 @@ fuzz = settings(
 )
 SMALL = Limits(10**6, 10**6, 10**4, 10**4, 10**6)
 
+words = str.split
 CELLS = st.sampled_from(
     [
-        *"0 1 2 -1 +1 0.5 1,5 1.234 1,234 1e308 1e999 -1e308 NA ? - inf nan a b yes no TRUE id y X date train".split(),
-        *"Total # % \" ' \"a\" 'a' \\ 5% $3 (2) １ ² ٣ − 1_0 2024-01-31 45000 99999999999999999999 { } é 1:1".split(),
+        *[
+            "0",
+            "1",
+            "2",
+            "-1",
+            "+1",
+            "0.5",
+            "1,5",
+            "1.234",
+            "1,234",
+            "1e308",
+            "1e999",
+            "-1e308",
+            "NA",
+            "?",
+            "-",
+            "inf",
+            "nan",
+            "a",
+            "b",
+            "yes",
+            "no",
+            "TRUE",
+            "id",
+            "y",
+            "X",
+            "date",
+            "train",
+        ],
+        *[
+            "Total",
+            "#",
+            "%",
+            '"',
+            "'",
+            '"a"',
+            "'a'",
+            "\\",
+            "5%",
+            "$3",
+            "(2)",
+            "１",
+            "²",
+            "٣",
+            "−",
+            "1_0",
+            "2024-01-31",
+            "45000",
+            "99999999999999999999",
+            "{",
+            "}",
+            "é",
+            "1:1",
+        ],
         *["", " ", "\t", "\n", "\r", "\x00", "\x1f", "\x0b", "\x85", "\xa0", "\ufeff", "# a", "1 000"],
     ]
 ) | st.text(max_size=4)
@@ -160,7 +213,29 @@ def test_binary_formats(kind, data):
 
 
 WORDS = CELLS | st.sampled_from(
-    [*"& = , : ~ [ ] . true null NaN -Infinity fista methods seed restart [[steps]] 1979-05-27".split(), "9" * 5000]
+    [
+        *[
+            "&",
+            "=",
+            ",",
+            ":",
+            "~",
+            "[",
+            "]",
+            ".",
+            "true",
+            "null",
+            "NaN",
+            "-Infinity",
+            "fista",
+            "methods",
+            "seed",
+            "restart",
+            "[[steps]]",
+            "1979-05-27",
+        ],
+        "9" * 5000,
+    ]
 )
 
 
