@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 from explorer import form
+from explorer.controls.fields import field
 from explorer.controls.files import Upload
 from explorer.model import draft
 from explorer.model.draft import Draft
@@ -132,8 +133,11 @@ class DataPage(Page):
 
     def _cards(self) -> list[form.Child]:
         """The current data set, as the methods get it."""
-        if not (preview := self.state.preview):
-            return [form.box("card", form.text(escape(self.state.error) or "Loading the data…", role="status"))]
+        state, menu = self.state, field(self.state.settings, "dataset")
+        fault = form.text(escape(state.error), "error", role="alert") if state.error else None
+        if state.building or not (preview := state.preview):
+            title = form.text("<h2>Loading the data…</h2>" if state.building else "<h2>No data set</h2>")
+            return [form.box("card", form.box("row spread", title, menu), fault)]
         data, source = preview.problem.data, preview.settings["dataset"]
         if data is not self._described:
             self._described, self._profile = data, None
@@ -144,7 +148,7 @@ class DataPage(Page):
         title = form.text(f"<h2>{escape(data.name)}</h2><p><b>{size}.</b> This is the current data set.</p>")
         again = form.button("Change how it is read", "Go back to the file", partial(self._show, self._draft))
         about = form.text(parts.notes([*data.notes, *_credit(source, data)]) + _licence(source), "about")
-        summary = form.box("card", form.box("row spread", title, again if own else None), about)
+        summary = form.box("card", form.box("row spread", title, again if own else None, menu), fault, about)
         return [summary, *((parts.first_rows(known), parts.charts(known)) if known else ())]
 
     def _profiled(self, found: Profile) -> None:
