@@ -46,7 +46,7 @@ def embed(viewable: Any, css_class: str = "", **more: Any) -> Node:
 
 
 def control(kind: str, label: str, help: str, call: Callable[[Any], object], **more: Any) -> Node:
-    """`more` may hold a `name` other than the label, `disabled`, and `look`: classes such as "quiet", "inline" and "unlabelled"."""
+    """`more` may hold a `name` other than the label, `disabled`, and a `look` from static/controls.css."""
     action = Action(more.pop("name", label), (lambda _: None) if more.get("disabled") else call)
     return {"kind": kind, "id": action, "label": label, "help": help, **more}
 

@@ -16,7 +16,7 @@ from explorer.model.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.model.state import State
 from explorer.sharing import experiment, snapshot
 from explorer.views.base import Page
-from explorer.views.status import status_line
+from explorer.views.status import StatusLine
 from solvers import checks
 from solvers.running.result import Result
 
@@ -34,11 +34,11 @@ _PAGES = {name: f"pages.{name}.page" for name in ("geometry", "lab", "tune", "me
 
 class _OneView(Page):
     def __init__(self, state: State, view: Any, controls: bool) -> None:
-        self._view, self._controls = view, controls
+        self._view, self._status = view, StatusLine(state) if controls else None
         super().__init__(state)
 
     def content(self) -> form.Node:
-        controls = [transport(self.state), status_line(self.state)] if self._controls else []
+        controls = [transport(self.state), self._status.node()] if self._status else []
         return form.box("page", *controls, self._view.node())
 
 
@@ -131,7 +131,7 @@ def _apply(settings: Settings, given: dict[str, Any], state: State | None = None
         own = source if isinstance(source, solvers.Dataset) else solvers.load_dataset(source)
         given = {**given, "dataset": OWN_DATA}
     values, given = settings.to_dict(), checked(given)
-    for name in ("dataset", "loss", "penalty"):
+    for name in ("dataset", "loss", "penalty", "rtol"):
         if name in given and given[name] != values[name]:
             values |= presets.following(values, name, given[name])
     if own is not None:

@@ -1,5 +1,7 @@
 """Results from Python as HoloViews objects."""
 
+import importlib
+import sys
 from collections.abc import Iterable, Mapping
 
 import holoviews as hv
@@ -13,6 +15,9 @@ from explorer.views.labels import AXIS_LABELS
 from solvers import checks
 from solvers.running.optimum import known_optimum
 from solvers.running.result import Result
+
+if "ipykernel" in sys.modules:
+    importlib.import_module("explorer.jupyter").show_holoviews()
 
 
 def plot(

@@ -54,6 +54,7 @@ class Tuning:
                 [(entrant.method, {**entrant.options, "multiplier": [2.0**e for e in EXPONENTS]})],
                 seeds=self._seeds(entrant),
                 tol=self.settings["tol"],
+                rtol=self.settings["rtol"],
                 max_passes=self.settings["max_passes"],
                 max_time=SECONDS_A_RUN,
                 x0=x0,

@@ -7,7 +7,7 @@ from explorer.model.state import State
 from explorer.views.base import Page
 from explorer.views.constants import ConstantsPlot
 from explorer.views.gap import GapPlot
-from explorer.views.status import status_line
+from explorer.views.status import StatusLine
 from explorer.views.steps import StepPlot
 from explorer.views.table import ResultsTable
 
@@ -15,22 +15,33 @@ FEW = 5
 """With more racers than this, the table needs the room of the second row of plots."""
 
 
-def racing_layout(state: State, plots: list[form.Node], table: ResultsTable) -> form.Node:
+class RacingPage(Page):
     """The transport above, the table below, and between them a large plot and two small ones."""
-    count = len(state.curves) if state.outcome else len(state.settings.methods) + len(state.pinned)
-    arena = form.box("arena" + " crowded" * (count > FEW) + " large" * state.presenting, *plots, table.node())
-    return form.box("page", transport(state), status_line(state), arena)
 
-
-class RacePage(Page):
     def __init__(self, state: State) -> None:
-        self._gap, self._steps, self._constants = GapPlot(state), StepPlot(state), ConstantsPlot(state)
-        self._table = ResultsTable(state)
+        self._status, self._table = StatusLine(state), ResultsTable(state)
         super().__init__(state)
 
+    def plots(self) -> list[form.Node]:
+        raise NotImplementedError
+
     def content(self) -> form.Node:
+        state = self.state
+        count = len(state.curves) if state.outcome else len(state.settings.methods) + len(state.pinned)
+        look = "arena" + " crowded" * (count > FEW) + " large" * state.presenting
+        return form.box(
+            "page", transport(state), self._status.node(), form.box(look, *self.plots(), self._table.node())
+        )
+
+
+class RacePage(RacingPage):
+    def __init__(self, state: State) -> None:
+        self._gap, self._steps, self._constants = GapPlot(state), StepPlot(state), ConstantsPlot(state)
+        super().__init__(state)
+
+    def plots(self) -> list[form.Node]:
         steps = self._steps.node(field(self.state.settings, "step_view", look="unlabelled"))
-        return racing_layout(self.state, [self._gap.node(), steps, self._constants.node()], self._table)
+        return [self._gap.node(), steps, self._constants.node()]
 
 
 page = RacePage

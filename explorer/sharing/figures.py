@@ -20,7 +20,17 @@ from explorer.widgets import escape, number_text
 
 def settings_text(outcome: Outcome) -> str:
     values = outcome.settings
-    names = dict.fromkeys([*recipe.relevant(values)[1:], "tol", "max_passes", "seed", "seeds", "start"])
+    names = dict.fromkeys(
+        [
+            *recipe.relevant(values)[1:],
+            "tol",
+            *["rtol"] * bool(values.get("rtol")),
+            "max_passes",
+            "seed",
+            "seeds",
+            "start",
+        ]
+    )
     shown = {name: number_text(v) if type(v := values[name]) is float else str(v)[:60] for name in names}
     return ", ".join(f"{name}={value}" for name, value in shown.items())
 

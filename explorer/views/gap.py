@@ -74,7 +74,9 @@ class GapPlot(LivePlot):
         starts = [values[0] for values in series if np.isfinite(values[0])]
         if not self.logarithmic:
             return span([np.minimum(values, max(starts) + abs(max(starts))) for values in series if starts], False)
-        tol = self.state.outcome.settings["tol"] if self.state.outcome else self.state.settings.tol
+        settings = self.state.settings
+        values = self.state.outcome.settings if self.state.outcome else {"tol": settings.tol, "rtol": settings.rtol}
+        tol = max(values["tol"], values.get("rtol", 0) * (starts[0] if starts and self.metric == "gap" else 1))
         if not starts:
             return span([[30.0, min(max(tol, 1e-16), 1e-3)]])
         # A diverging run, or a loose bound, leaves through the top and does not squash the rest.

@@ -1,30 +1,51 @@
 """Two lines above the plots: which problem is on show, and whatever the user should know about it."""
 
+from functools import partial
+from typing import Any
+
 from explorer import form
-from explorer.model import recipe
+from explorer.model import presets, recipe
 from explorer.model.state import State
 from explorer.widgets import escape
 
 
-def status_line(state: State) -> form.Node:
-    source = state.outcome or state.preview
-    caption = f"<b>{escape(source.caption)}</b>" if source else "&nbsp;"
-    best = state.outcome.optimum if state.outcome else None
-    if best and best.kind != "none":
-        standing = f"duality gap {best.gap:.0e}" if best.kind == "certified" else "an estimate"
-        standing = "exact to rounding" if best.kind == "certified" and best.gap == 0 else standing
-        caption += f' <span class="muted">· F* = {best.value:.10g} ({standing})</span>'
-    return form.text(f'<div>{caption}</div><div role="status">{_message(state)}</div>', "status-line")
+class StatusLine:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._advised: Any = None
+        self._mends: list[presets.Mend] = []
 
+    def node(self) -> form.Node:
+        state = self.state
+        if self._advised != (key := (state.preview, state.settings.tol, state.settings.rtol)):  # they read the data
+            self._advised, self._mends = key, []
+            if state.preview:
+                values = {**state.preview.settings, "tol": key[1], "rtol": key[2]}
+                self._mends = presets.mends(values, state.preview.problem)
+        mends = [] if state.error or state.building or state.lesson else self._mends
+        buttons = [form.button(mend.label, mend.why, partial(state.settings.assign, mend.changes)) for mend in mends]
+        lines = f'<div>{self._caption()}</div><div role="status">{self._message(mends)}</div>'
+        return form.box("advice row", form.text(lines, "status-line"), *buttons)
 
-def _message(state: State) -> str:
-    outcome = state.outcome
-    if state.error:
-        return f'<span class="error">{escape(state.error)}</span>'
-    messages = [state.notice, state.activity]
-    if outcome and state.preview and recipe.key(outcome.settings) != recipe.key(state.preview.settings):
-        messages.append("The settings have changed. The next race will use them.")
-    elif outcome and outcome.optimum:
-        messages.append(outcome.optimum.message)
-    messages += state.preview.notes if state.preview else ()
-    return f'<span class="muted">{escape(" ".join(filter(None, messages)))}</span>'
+    def _caption(self) -> str:
+        state = self.state
+        source = state.outcome or state.preview
+        caption = f"<b>{escape(source.caption)}</b>" if source else "&nbsp;"
+        best = state.outcome.optimum if state.outcome else None
+        if best and best.kind != "none":
+            standing = f"duality gap {best.gap:.0e}" if best.kind == "certified" else "an estimate"
+            standing = "exact to rounding" if best.kind == "certified" and best.gap == 0 else standing
+            caption += f' <span class="muted">· F* = {best.value:.10g} ({standing})</span>'
+        return caption
+
+    def _message(self, mends: list[presets.Mend]) -> str:
+        state, outcome = self.state, self.state.outcome
+        if state.error:
+            return f'<span class="error">{escape(state.error)}</span>'
+        messages = [state.notice, state.activity]
+        if outcome and state.preview and recipe.key(outcome.settings) != recipe.key(state.preview.settings):
+            messages.append("The settings have changed. The next race will use them.")
+        elif outcome and outcome.optimum:
+            messages.append(outcome.optimum.message)
+        messages += [*(state.preview.notes if state.preview else ()), *(mend.why for mend in mends)]
+        return f'<span class="muted">{escape(" ".join(filter(None, dict.fromkeys(messages))))}</span>'

@@ -32,7 +32,7 @@ def _row(curve: Curve, metric: str, paused: bool) -> str:
         _number(curve.last("nonzeros"), ",.0f"),
     )
     tone = _TONES.get(status, "")
-    remark = curve.message if tone == "error" else curve.pinned_from or curve.guarantee
+    remark = curve.remark
     name = swatch(curve.colour, bool(curve.pinned_from)) + escape(curve.label)
     name += f' <span class="muted">median of {curve.seeds:d}</span>' * (curve.seeds > 1)
     return (

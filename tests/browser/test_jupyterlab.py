@@ -1,11 +1,8 @@
 """Inline widgets in a real JupyterLab."""
 
-import json
-
 import pytest
-from support.browser import Server, Tab
+from support.browser import Tab, jupyterlab
 
-nbformat = pytest.importorskip("nbformat")
 pytest.importorskip("jupyterlab")
 
 CELLS = [
@@ -23,51 +20,32 @@ POINTS = """() => Math.max(0, ...[...Bokeh.index.all_views()]
 
 
 def test_a_plot_streams_inline_and_the_kernel_stays_free(browser, tmp_path):
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, CELLS)], metadata=kernel), tmp_path / "n.ipynb"
-    )
-    (settings := tmp_path / "settings" / "@jupyterlab" / "apputils-extension").mkdir(parents=True)
-    (settings / "notification.jupyterlab-settings").write_text(
-        json.dumps({"fetchNews": "false", "checkForUpdates": False})
-    )
-    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR")
-    environment = {
-        **dict.fromkeys(folders, str(tmp_path / "home")),
-        "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"),
-    }
-    command = "-m jupyterlab --no-browser --allow-root --ip=127.0.0.1 --port={port} --IdentityProvider.token=test"
-    command += " --LabApp.extension_manager=readonly"
-    with Server(command.split(), "/lab/tree/n.ipynb?token=test", tmp_path, environment) as server:
+    with jupyterlab(tmp_path, CELLS) as server:
         tab = Tab(browser, server.url, height=1800, ready="text=| Idle")
-
-        def execute(index):
-            tab.page.locator(".jp-Cell .cm-content").nth(index).click()
-            tab.page.keyboard.press("Control+Enter")
 
         def points(name="FISTA"):
             return tab.page.evaluate(POINTS.replace("NAME", repr(name)))
 
-        execute(0)
+        tab.execute(0)
         for run in range(3):
-            execute(1)
+            tab.execute(1)
             tab.see(f"[{2 + run + 2 * min(run, 1)}]:")
             tab.see("sonar (208 × 60)")
             tab.press("Run")
             seen = tab.until(lambda: points() > 5 and points())
             tab.until(lambda seen=seen: points() > seen)
             if run == 0:
-                execute(2)
+                tab.execute(2)
                 tab.see("phases: ['running'] timers: 1")
             tab.press("Stop")
             tab.page.locator("[data-id=stop][aria-disabled=true]").wait_for()
             if run == 0:
-                execute(3)
+                tab.execute(3)
                 tab.see("handed back: stopped")
-        execute(2)
+        tab.execute(2)
         tab.see("phases: ['finished', 'finished', 'finished'] timers: 0")
 
-        execute(4)
+        tab.execute(4)
         tab.page.locator(".jp-Cell").nth(4).locator("[data-id=run]").click()
         tab.until(lambda: points("ISTA") > 100)
         tab.press("Methods")

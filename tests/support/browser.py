@@ -1,6 +1,7 @@
 """A real server and a real browser."""
 
 import contextlib
+import json
 import os
 import shutil
 import socket
@@ -86,6 +87,23 @@ class Server:
         self._log.close()
 
 
+def jupyterlab(folder, cells, env=None):
+    """A JupyterLab that opens a notebook of these cells, keeps its files in `folder`, and asks for no news."""
+    import nbformat
+
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel)
+    nbformat.write(notebook, folder / "n.ipynb")
+    (settings := folder / "settings" / "@jupyterlab" / "apputils-extension").mkdir(parents=True)
+    quiet = {"fetchNews": "false", "checkForUpdates": False}
+    (settings / "notification.jupyterlab-settings").write_text(json.dumps(quiet))
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR")
+    own = {**dict.fromkeys(folders, str(folder / "home")), "JUPYTERLAB_SETTINGS_DIR": str(folder / "settings")}
+    command = "-m jupyterlab --no-browser --allow-root --ip=127.0.0.1 --port={port} --IdentityProvider.token=test"
+    command += " --LabApp.extension_manager=readonly"
+    return Server(command.split(), "/lab/tree/n.ipynb?token=test", folder, {**own, **(env or {})})
+
+
 class Tab:
     """A page that can reach only this machine, and that remembers every error and every attempt to leave."""
 
@@ -153,6 +171,11 @@ class Tab:
 
     def x_range(self, title):
         return self.page.evaluate(X_RANGE, title)
+
+    def execute(self, cell):
+        """Run a cell of JupyterLab's notebook."""
+        self.page.locator(".jp-Cell .cm-content").nth(cell).click()
+        self.page.keyboard.press("Control+Enter")
 
     def upload(self, name, content):
         chooser = self.page.locator("label:visible > input[type=file]")
