@@ -85,7 +85,7 @@ def _cpu(server: Server) -> float:
     return now
 
 
-def page(browser: Any, checkouts: list[Path], visits: int = 8) -> Rows:
+def page(browser: Any, checkouts: list[Path], visits: int = 5) -> Rows:
     """From the request until the server is at rest, so what it does once the page is up counts too."""
     servers = {f"Bare page, {how}": Server(["-c", BARE, "{port}", how], "/") for how in ("plain", "tuned")}
     for folder in checkouts:
