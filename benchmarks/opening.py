@@ -18,7 +18,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import begin, table
-from tests.support.browser import QUIET_FLAGS, ROOT, Server, Tab, find_chromium, jupyterlab
+from tests.support.browser import PAGES, QUIET_FLAGS, ROOT, Server, Tab, find_chromium, jupyterlab
 
 Rows = Iterator[list[object]]
 
@@ -44,18 +44,6 @@ def page():
 
 pn.serve(page, address="127.0.0.1", port=int(sys.argv[1]), websocket_origin="127.0.0.1:" + sys.argv[1], show=False)
 """
-PAGES = {
-    "Solution": ("Finding the support", 3),
-    "Tune": ("Work against step", 1),
-    "Geometry": ("Paths over", 1),
-    "L vs M": ("whose norm is M", 4),
-    "Lessons": ("The papers' experiments", 0),
-    "Methods": ("<mjx-container", 0),
-    "Data": ("Your own data", 0),
-    "Share": ("Share a link", 0),
-    "Race": ("L versus M", 3),
-}
-"""What each page says, and how many plots it has, once it is whole."""
 CLICK_A_TAB = """async (button, [words, plots]) => {
   const root = button.getRootNode(), old = root.querySelector(".pages > .slot:not([hidden])")
   const painted = () => new Promise((wake) => requestAnimationFrame(() => setTimeout(wake)))
@@ -63,7 +51,8 @@ CLICK_A_TAB = """async (button, [words, plots]) => {
     const page = root.querySelector(".body:not([data-waiting]) .pages > .slot:not([hidden]) > *")?.shadowRoot
     const drawn = [...Bokeh.index.all_views()].filter((view) => view.model.type === "Figure"
       && view.el.getRootNode() === page && view.has_finished() && view.frame.bbox.width > 0)
-    return page?.querySelector(".content")?.innerHTML.includes(words) && drawn.length === plots
+    const typeset = !page?.querySelector(".rule") || page.querySelector(".rule svg")
+    return page?.querySelector(".content")?.textContent.includes(words) && typeset && drawn.length === plots
   }
   const began = performance.now(), since = () => (performance.now() - began) / 1000
   button.click()

@@ -14,14 +14,20 @@ from explorer.form import Action, Node
 from explorer.theme import static
 
 
-class Screen(JSComponent):
-    """Shows `content()`. However much that is, it costs the server two Bokeh models."""
+class Drawing(param.Parameterized):
+    """What changes with every frame. On the screen itself, each change would make Panel walk through all its plots."""
 
     tree = param.String("null", doc="The content, as JSON.")
-    embedded = Children(doc="The Panel objects in the content.")
     ticket = param.String("", doc="That of the last action, so that the browser knows that `tree` answers it.")
     frame = param.Integer(0, doc="The state's frame.")
     painted = param.Integer(0, doc="The last frame painted, so that a slow browser is sent fewer, larger frames.")
+
+
+class Screen(JSComponent):
+    """Shows `content()`. However much that is, it costs the server three Bokeh models."""
+
+    drawing = param.ClassSelector(class_=Drawing)
+    embedded = Children(doc="The Panel objects in the content.")
 
     # One module, since one that Panel loads from text cannot import its neighbours.
     _esm = static("dom.js", "controls.js", "files.js", "plots.js", "maths.js", "screen.js")
@@ -29,7 +35,7 @@ class Screen(JSComponent):
     _render_policy = "manual"  # or every plot would be drawn afresh when one is replaced
 
     def __init__(self, content: Callable[[], Node], refused: Callable[[str], None], **params: Any) -> None:
-        super().__init__(margin=0, sizing_mode="stretch_width", **params)
+        super().__init__(drawing=Drawing(), margin=0, sizing_mode="stretch_width", **params)
         self._content, self._refused = content, refused
         self._actions: dict[str, Callable[[Any], object]] = {}
         self._busy = self._stale = False
@@ -45,13 +51,15 @@ class Screen(JSComponent):
             with pn.io.hold():
                 while self._stale:  # making the content may change the state
                     self._stale = False
-                    also |= self._encoded(self._content())
-                self.param.update({name: value for name, value in also.items() if value != getattr(self, name)})
+                    tree, embedded = self._encoded(self._content())
+                if embedded != self.embedded:
+                    self.embedded = embedded
+                self.drawing.param.update(tree=tree, **also)
         finally:
             self._busy = False
         pn.io.push_notebook(self)  # in a notebook, changes to Bokeh's own models have to be sent by hand
 
-    def _encoded(self, content: Node) -> dict[str, Any]:
+    def _encoded(self, content: Node) -> tuple[str, list[Any]]:
         actions, embedded = dict[str, Callable[[Any], object]](), []
 
         def refer(part: Any) -> str | int:
@@ -66,7 +74,7 @@ class Screen(JSComponent):
 
         tree = json.dumps(content, default=refer, ensure_ascii=False, separators=(",", ":"))
         self._actions = actions
-        return {"tree": tree, "embedded": embedded}
+        return tree, embedded
 
     def _heard(self, event: Any) -> None:
         message = event.data

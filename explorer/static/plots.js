@@ -71,9 +71,11 @@ function savePicture(view, card) {
   canvas.toBlob((blob) => saveBlob("plot.png", blob))
 }
 
-/** A finger that drags across a plot scrolls the page. */
-function suitTouch(model) {
-  if (model.toolbar && matchMedia("(pointer: coarse)").matches) model.toolbar.setv({active_drag: null, active_scroll: null})
+function equip(view, names) {
+  const toolbar = view?.model.toolbar
+  if (!toolbar || toolbar.tools.some((tool) => names.includes(tool.type))) return
+  const tools = names.map((name) => new (window.Bokeh.Models.get(name))({syncable: false}))
+  toolbar.setv({tools: [...toolbar.tools, ...tools], active_drag: tools[0], active_scroll: tools[1] ?? null})
 }
 
 KINDS.plot = (node, ui) => {
@@ -88,12 +90,13 @@ KINDS.plot = (node, ui) => {
     tool("save", "Save as a picture", (button) => view() && savePicture(view(), button.closest(".plot"))),
   ]
   const canvas = {class: "slot canvas", "data-child": node.child, opaque: true, tabindex: 0, role: "application"}
+  const onpointerover = (event) => event.pointerType === "mouse" && equip(view(), node.tools)
   const spoken = {"aria-label": `${node.title}. Plus, minus, the arrow keys and 0 zoom and pan.`}
   return h(
     "div",
     {key: node.class, class: classes("card plot", node.class)},
     h("div", {class: "heading"}, h("h2", {}, node.title), drawAll(node.children, ui), tools),
     node.entries.length > 0 && h("ul", {class: "key"}, node.entries.map(keyEntry)),
-    h("div", {...canvas, ...spoken, onkeydown: (event) => steer(view(), event)}),
+    h("div", {...canvas, ...spoken, onpointerover, onkeydown: (event) => steer(view(), event)}),
   )
 }

@@ -27,7 +27,7 @@ class Screen {
   }
 
   answered() {
-    if (this.model.ticket === this.ticket) {
+    if (this.model.drawing.ticket === this.ticket) {
       this.unanswered.clear()
       const queued = [...this.queued]
       this.queued.clear()
@@ -91,7 +91,7 @@ class Screen {
   }
 
   drawNow() {
-    const tree = JSON.parse(this.model.tree)
+    const tree = JSON.parse(this.model.drawing.tree)
     const root = this.el.getRootNode()
     const focused = root.activeElement
     const around = []
@@ -117,12 +117,18 @@ class Screen {
 
   mount() {
     const elements = this.model.get_child("embedded")
+    let added = false
     for (const slot of this.el.querySelectorAll("[data-child]")) {
       const element = elements[slot.dataset.child]
       if (slot.firstChild === element) continue
       slot.replaceChildren(...(element ? [element] : []))
-      if (element) suitTouch(this.model.embedded[slot.dataset.child])
+      added ||= Boolean(element)
     }
+    if (!added || !this.begun) return
+    // At once: Panel would wait for a timer, and measuring fails while any new plot has no layout.
+    this.view.update_layout()
+    this.view.render_children()
+    this.view.invalidate_layout()
   }
 
   /** Help shows for a control that the keyboard reaches, and for a button or a help mark under the pointer. */
@@ -165,16 +171,10 @@ function fitWindow() {
 export function render({model, el, view}) {
   const screen = new Screen(model, el, view)
   const onkey = (event) => screen.onkey?.(event)
-  model.on("tree", () => screen.draw())
-  model.on("ticket", () => screen.answered())
-  // At once: Panel would wait for a timer, and measuring fails while any new plot has no layout.
-  view.on_child_render("embedded", () => {
-    screen.mount()
-    view.update_layout()
-    view.render_children()
-    view.invalidate_layout()
-  })
-  model.on("frame", () => requestAnimationFrame(() => (model.painted = model.frame)))
+  model.on("drawing.tree", () => screen.draw())
+  model.on("drawing.ticket", () => screen.answered())
+  view.on_child_render("embedded", () => screen.mount())
+  model.on("drawing.frame", () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame)))
   model.on("msg:custom", (message) => screen.received(message))
   model.on("resize", () => screen.showFolds())
   model.on("remove", () => document.removeEventListener("keydown", onkey))
@@ -182,4 +182,5 @@ export function render({model, el, view}) {
   el.dataset.lmSuppressShortcuts = "true" // or JupyterLab would take the keys typed into a field
   screen.offerHelp()
   screen.drawNow()
+  screen.begun = true // Panel renders the first children itself
 }

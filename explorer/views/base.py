@@ -30,7 +30,7 @@ class Page:
         self.state, self.shown = state, False
         self._height: int | None = None
         self.screen = Screen(self._whole, state.fail)
-        self.screen.param.watch(lambda event: setattr(state, "painted", event.new), "painted")
+        self.screen.drawing.param.watch(lambda event: setattr(state, "painted", event.new), "painted")
         state.param.watch(self.refresh, [name for name in state.param if name not in ("name", "painted", "page")])
         state.settings.param.watch(self.refresh, list(state.settings.param))
 
@@ -68,6 +68,9 @@ class Entry:
 class Plot:
     """A Bokeh figure that is built afresh when its `key` changes, and otherwise only updated."""
 
+    tools: tuple[str, ...] = ("BoxZoomTool",)
+    """For a mouse. The browser adds them, which spares the server their models and leaves a finger free to scroll."""
+
     def __init__(self, state: State) -> None:
         self.state = state
         self.title = ""
@@ -100,7 +103,7 @@ class Plot:
         """The plot, up to date, with these controls beside its title."""
         self.draw()
         named = {"kind": "plot", "class": type(self).__name__, "title": self.title, "children": controls}
-        return {**named, "entries": [vars(entry) for entry in self.legend], "child": self._pane}
+        return {**named, "entries": [vars(entry) for entry in self.legend], "tools": self.tools, "child": self._pane}
 
 
 def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
@@ -128,5 +131,5 @@ def one_way(model: Any) -> None:
 
 
 def blank_figure(x_label: str, y_label: str, **options: Any) -> Any:
-    options = {"tools": "box_zoom", "toolbar_location": None, "title": None, "min_border_top": 10, **options}
+    options = {"tools": "", "toolbar_location": None, "title": None, "min_border_top": 10, **options}
     return figure(x_axis_label=x_label, y_axis_label=y_label, sizing_mode="stretch_both", **options)

@@ -24,6 +24,7 @@ class PathPlot(Plot):
     moment = 0.0
     """In iterations. A fraction stops part of the way through the blocks."""
     planar = False
+    tools = ("PanTool", "WheelZoomTool")
 
     def __init__(self, state: State, tapped: Any) -> None:
         super().__init__(state)
@@ -41,7 +42,7 @@ class PathPlot(Plot):
             if self.planar
             else "Paths over the contours (click to move the start)"
         )
-        figure = blank_figure(*labels, match_aspect=True, tools="pan,wheel_zoom", active_scroll="wheel_zoom")
+        figure = blank_figure(*labels, match_aspect=True)
         figure.grid.visible = False
         frame = (
             np.vstack([[0, 0], *(path.corners for path in paths)])

@@ -46,3 +46,22 @@ def test_eigenvalues(open_tab):
     tab.press("Run")
     assert tab.finish()[:3] == ["converged"] * 3
     np.testing.assert_allclose(tab.column("Ritz", "AEPG", "y"), tab.column("Ritz", "true", "y"), atol=1e-7)
+
+
+def test_one_click_mends_bad_scaling_and_a_tolerance_that_means_nothing(open_tab):
+    tab = open_tab("?pace=full&methods=fista&penalty=none&page=Data", ready="text=Your own data")
+    X = np.random.default_rng(0).normal(size=(40, 2)) * [1, 1e4]
+    rows = (f"{a},{b},{1e-6 * a + 1e-10 * b + 1e-8 * np.sin(b)}" for a, b in X)
+    tab.upload("tiny.csv", "\n".join(["a,b,y", *rows]).encode())
+    tab.see("40 samples")
+    tab.press("Use these data")
+    tab.see("says next to nothing")
+    assert tab.status().count("unequal in scale") == 1
+    tab.press("Standardise")
+    tab.until(lambda: "standardised" in tab.page.locator(".status-line b").inner_text())
+    tab.press("Use a relative tolerance")
+    tab.until(lambda: not tab.page.locator(".advice button").count())
+    tab.press("Run")
+    assert tab.finish() == ["converged"]
+    gaps = tab.column("Primal gap", "FISTA", "gap")
+    assert len(gaps) > 2 and gaps[-1] <= max(1e-8 * gaps[0], 1e-18)

@@ -36,6 +36,35 @@ X_RANGE = f"""(title) => {{
   const range = {FIGURES}.findLast((figure) => figure.name?.startsWith(title))?.x_range
   return Number.isFinite(range?.start) && [range.start, range.end]
 }}"""
+PHONE = {"width": 390, "height": 844, "is_mobile": True, "has_touch": True, "device_scale_factor": 2}
+PAGES = {
+    "Solution": ("Finding the support", 3),
+    "Tune": ("Work against step", 1),
+    "Geometry": ("Paths over", 1),
+    "L vs M": ("whose norm is M", 4),
+    "Lessons": ("The papers' experiments", 0),
+    "Methods": ("Guarantee", 0),
+    "Data": ("Your own data", 0),
+    "Share": ("Share a link", 0),
+    "Race": ("L versus M", 3),
+}
+"""What each page says, and how many plots it has, once it is whole."""
+MISFITS = """(root) => {
+  const found = [], edge = root.getBoundingClientRect().right
+  if (document.documentElement.scrollWidth > innerWidth) found.push("the window scrolls sideways")
+  const walk = (parent) => [...parent.children].forEach((part) => {
+    if (!part.checkVisibility() && getComputedStyle(part).display !== "contents") return
+    if (part.matches("svg, select, mjx-container, .unlabelled > .caption, input")) return
+    const scrolls = part.matches("[tabindex]:not(.results, .canvas)"), {right, width} = part.getBoundingClientRect()
+    const spills = part.clientWidth > 0 && part.scrollWidth > part.clientWidth + 1 && !scrolls
+    if (spills || (width && right > edge + 1)) found.push(`${part.localName}.${part.className}: ${part.textContent.slice(0, 30)}`)
+    if (!scrolls && !part.matches(".canvas")) walk(part.shadowRoot ?? part)
+  })
+  walk(root)
+  return found
+}"""
+"""Whatever is cut off at the side or scrolls that way, but for formulas and tables that are made to."""
+SMALLEST_TYPE = "(parts) => Math.min(...parts.map((part) => parseFloat(getComputedStyle(part).fontSize)))"
 
 
 def find_chromium():
@@ -142,6 +171,20 @@ class Tab:
 
     def see(self, text):
         self.page.get_by_text(text).locator("visible=true").first.wait_for()
+
+    def visit(self, name):
+        """Go to a page, and wait until it is whole."""
+        words, plots = PAGES[name]
+        self.page.locator("nav").get_by_text(name, exact=True).click()
+        self.see(words)
+        self.until(lambda: name != "Methods" or self.page.locator(".rule svg").count())
+        self.until(lambda: self.page.locator(".bk-Figure:visible").count() == plots)
+
+    def misfits(self):
+        return self.page.locator(".themed").last.evaluate(MISFITS)
+
+    def smallest_type(self):
+        return self.page.locator(":is(p, td, th, li, label, button, h2):visible").evaluate_all(SMALLEST_TYPE)
 
     def points(self, title):
         """The number of points of each named curve in the plot whose title starts so."""

@@ -1,0 +1,179 @@
+"""A phone, a keyboard, a screen reader's checker, and a lecture hall's projector."""
+
+import io
+
+import pytest
+import zxingcpp
+from axe_playwright_python.sync_playwright import Axe
+from PIL import Image
+from support.browser import PAGES, PHONE
+
+EIGHT = "?pace=full&max_passes=200&methods=a-coder,ada-a-coder,vr-a-coder,fista,ista,saga,katyusha,apcg"
+
+
+def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
+    tab = open_tab(**PHONE)
+
+    def tap(label):
+        button = tab.page.get_by_role("button", name=label, exact=True).locator("visible=true").first
+        assert button.bounding_box()["height"] >= 44
+        button.tap()
+
+    assert tab.page.evaluate("innerWidth") == 390
+    tap("Lessons")
+    tap("Start")
+    tab.see("Step 1 of 3")
+    tap("Next")
+    tab.see("Step 2 of 3")
+    tap("Run")
+    assert tab.finish() == ["converged", "converged", "diverged"]
+    assert tab.misfits() == [] and tab.smallest_type() >= 13
+    for figure in tab.page.locator(".bk-Figure:visible").all():
+        assert figure.bounding_box()["width"] > 350 and figure.bounding_box()["height"] >= 200
+
+    tab.page.locator(".bk-Figure:visible").first.scroll_into_view_if_needed()
+    box, before = tab.page.locator(".bk-Figure:visible").first.bounding_box(), tab.page.evaluate("scrollY")
+    fingers = tab.context.new_cdp_session(tab.page)
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 8, "touchEnd"]):
+        point = {"x": 200, "y": box["y"] + box["height"] - 60 - 25 * step}
+        fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point] * (kind != "touchEnd")})
+    tab.until(lambda: tab.page.evaluate("scrollY") > before + 100)  # a drag across a plot scrolls the page
+    tap("Read the explanation")
+    explanation = tab.page.get_by_text("1.7/M wins")
+    tab.until(lambda: 0 < explanation.bounding_box()["y"] < 600)
+
+    tap("Leave")
+    tap("Settings")
+    tab.page.locator(".field:has([data-id=dataset]) .help").tap()
+    tab.see("The samples and their targets.")
+    tab.choose("Data set", "german")
+    tab.choose("Pace", "Full speed")
+    tap("Run")
+    tab.see("german (1,000 × 24)")
+    assert len(tab.finish()) == 3
+    for name in PAGES:
+        tab.visit(name)
+        assert tab.misfits() == [], name
+
+
+def test_axe_finds_no_serious_fault_on_any_page(open_tab):
+    tab = open_tab("?pace=full&methods=a-coder,ista:multiplier~64&max_passes=50")
+
+    def faults():
+        found = Axe().run(tab.page).response["violations"]
+        return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
+
+    tab.press("Run")
+    tab.finish()
+    tab.press("Options")
+    for name in PAGES:
+        tab.visit(name)
+        if name == "Data":
+            tab.upload("marks.csv", b"a,b,label\n1,2,x\n3,4,y\n5,1,x\n")
+            tab.see("3 samples")
+        assert faults() == [], name
+    tab.visit("Lessons")
+    tab.press("Start")
+    tab.press("Dark")
+    tab.press("Present")
+    tab.press("Run")
+    tab.see("Explain")
+    assert faults() == []
+    tab.press("QR code")
+    tab.see("Only this computer")
+    assert faults() == []
+
+
+def test_a_race_is_set_up_run_and_zoomed_by_keyboard_alone(open_tab):
+    tab = open_tab("?methods=fista&pace=full")
+    keys = tab.page.keyboard
+
+    def reach(selector):
+        for _ in range(70):
+            keys.press("Tab")
+            if tab.page.locator(f"{selector}:focus").count():
+                return
+        pytest.fail(f"Tab never reaches {selector}")
+
+    reach("[data-id=l2]")
+    tab.see("makes the problem strongly convex")
+    keys.type("0.5\n")
+    tab.see("λ₂ = 0.5")
+    keys.type("x\n")
+    tab.see("must be a number")
+    tab.until(lambda: tab.page.locator("[data-id=l2]:focus").input_value() == "0.5")
+    reach("[data-folds$=options]")
+    keys.press("Enter")
+    reach("[data-id$=restart]")
+    keys.press("Space")
+    reach("[data-id=run]")
+    keys.press("Enter")
+    assert tab.finish() == ["converged"] and list(tab.points("Primal gap")) == ["FISTA (restart)"]
+    assert tab.page.locator("[data-id=run]:focus").count() == 1
+    reach(".GapPlot .canvas")
+    whole = tab.x_range("Primal gap")
+    keys.press("+")
+    tab.until(lambda: whole[0] < tab.x_range("Primal gap")[0] < tab.x_range("Primal gap")[1] < whole[1])
+    keys.press("0")
+    tab.until(lambda: tab.x_range("Primal gap") == whole)
+    reach("nav button:text-is('Share')")
+    keys.press("Enter")
+    tab.see("Share a link")
+
+
+def test_a_mouse_zooms_a_plot_and_saves_it_with_its_key(open_tab):
+    tab = open_tab("?methods=fista&pace=full&max_passes=100")
+    tab.press("Run")
+    tab.finish()
+    whole, mouse = tab.x_range("Primal gap"), tab.page.mouse
+    for action in (lambda: mouse.move(500, 300), mouse.down, lambda: mouse.move(700, 500, steps=5), mouse.up):
+        action()
+        tab.page.wait_for_timeout(100)
+    tab.until(lambda: tab.x_range("Primal gap")[0] > 10)
+    tab.press("Undo the zoom: Primal gap")
+    tab.until(lambda: tab.x_range("Primal gap") == whole)
+    picture = Image.open(io.BytesIO(tab.download("Save as a picture: Primal gap"))).convert("RGB")
+    key, curves = picture.crop((0, 0, 60, 45)), picture.crop((0, 70, *picture.size))
+    assert all((0xCC, 0x79, 0xA7) in [colour for _, colour in part.getcolors(10**6)] for part in (key, curves))
+
+
+def test_eight_racers_fit_a_projector_and_the_qr_code_holds_the_link(open_tab):
+    tab = open_tab(EIGHT)
+    tab.press("Run")
+    assert len(tab.finish()) == 8 and tab.misfits() == []
+    tab.press("Present")
+    tab.page.locator(".arena.large .bk-Figure").nth(2).wait_for()
+    last = tab.page.locator(".results td.status").last.bounding_box()
+    assert last["y"] + last["height"] <= 768 and tab.smallest_type() >= 15 and tab.misfits() == []
+    gap, *others = (figure.bounding_box() for figure in tab.page.locator(".bk-Figure").all())
+    assert gap["height"] > 450 and all(box["height"] > 200 and box["width"] > 350 for box in others)
+    tab.press("Remarks")
+    tab.see("Beck and Teboulle's bound")
+    tab.press("QR code")
+    code = tab.page.locator("dialog[open] svg").screenshot()
+    assert zxingcpp.read_barcode(Image.open(io.BytesIO(code))).text == tab.page.url
+    tab.page.keyboard.press("Escape")
+    tab.page.locator("dialog").wait_for(state="detached")
+    tab.see("Exit")
+
+
+def test_copy_works_where_there_is_no_clipboard_interface(open_tab):
+    tab = open_tab("?methods=saga&page=Share", ready="text=Share a link")
+    tab.page.evaluate("delete Navigator.prototype.clipboard")  # as on a plain-HTTP server
+    tab.press("Copy")
+    tab.see("Copied.")
+    link = tab.field("Link").input_value()
+    tab.field("Seed").select_text()
+    tab.page.keyboard.press("Control+v")
+    assert tab.field("Seed").input_value() == link and link.startswith("http://127.0.0.1") and "saga" in link
+
+
+def test_the_old_page_never_stays_under_a_new_tab(tab):
+    shows_the_old_page = """async (button) => {
+      const old = button.getRootNode().querySelector(".pages > .slot > *").shadowRoot.querySelector(".status-line")
+      button.click()
+      await Promise.resolve()  // before the server can have heard, and before the next paint
+      return [button.getAttribute("aria-current"), old.checkVisibility({visibilityProperty: true})]
+    }"""
+    assert tab.page.locator("nav").get_by_text("Lessons").evaluate(shows_the_old_page) == ["page", False]
+    tab.see("The papers' experiments")
