@@ -145,8 +145,8 @@ class LivePlot(Plot):
         self._limits: tuple[float, float] | None = None
         # An invisible stroke gives the horizontal axis a range before there are any data.
         reach = _FIRST_REACH[settings.axis]
-        stroke = Mark(("y",), width=0).renderer(ColumnDataSource({"x": [reach / 10, reach], "y": [1, 1]}), 1)
-        figure.renderers = [stroke]
+        stroke = Mark(("y",)).renderer(ColumnDataSource({"x": [reach / 10, reach], "y": [1, 1]}), 1)
+        stroke.glyph.line_color, figure.renderers = None, [stroke]
         tips = [("", "$name"), (AXIS_LABELS[settings.axis], "$snap_x{%.4g}"), ("value", "$snap_y{%.3g}")]
         self._hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf", "$snap_y": "printf"}, renderers=[])
         figure.add_tools(self._hover)
