@@ -186,7 +186,7 @@ class DataPage(Page):
         else:
             rows = parts.first_rows(known) if known else bool(reading.excerpt.rows) and parts.lines(reading)
         readable = bool(self._draft and self._file[1])
-        return [summary, rows, readable and self._corrections(reading), known and parts.charts(known)]
+        return [summary, rows, readable and self._corrections(reading), parts.charts(known) if known else None]
 
     def _classes(self, reading: Reading) -> form.Child:
         given = self._options.get("positive", [])

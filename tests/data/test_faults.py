@@ -72,6 +72,8 @@ def test_an_identifier_is_left_out_by_its_values_and_can_be_kept(read, name, val
         ("index", 1 + COUNT / 64, False),
         ("population", CODES, True),
         (None, CODES // 1000 * 1000, False),
+        ("X", np.arange(N) % 20, False),
+        ("student marks", RANDOM.permutation(100)[:N], False),
         ("store_id", COUNT % 5, True),
     ],
 )

@@ -144,8 +144,17 @@ def sift(body: Body, header: list[str] | None, width: int, reading: Reading, uni
     kept = body.ends > body.starts
     # A row of the right width that ends in something and does not start like a comment or the header is data.
     bare = ~(_ALPHANUMERIC[body.bytes[body.ends - 1]] | _ALPHANUMERIC[body.bytes[np.maximum(body.ends - 2, 0)]])
-    openings = f"# {(header[0] or body.delimiter)[0] if header else ''}".encode()
-    odd = kept & ((body.widths != width) | bare | np.isin(body.bytes[body.starts], list(openings)))
+    first = body.bytes[body.starts]
+    odd = (body.widths != width) | bare | (first == ord("#"))
+    if header:
+        written, lengths = body.delimiter.join(header).encode(), body.ends - body.starts
+        padded = any(
+            body.content.find(blank, body.starts[0]) >= 0 for blank in {b" ", b"\t"} - {body.delimiter.encode()}
+        )
+        odd |= ((first == written[0]) | (first == 32)) & (
+            lengths >= len(written) if padded else lengths == len(written)
+        )
+    odd &= kept
     remarks, repeats, ragged = [], [], []
     for i in np.flatnonzero(odd).tolist():
         cells = body.row(i)

@@ -44,7 +44,7 @@ def arrays(archive: zipfile.ZipFile, limits: Limits) -> dict[str, Any]:
 
 def sparse_matrix(parts: Mapping[str, Any], limits: Limits) -> Any:
     """A matrix in the layout of `scipy.sparse.save_npz`, with every index checked."""
-    if any(np.iscomplexobj(parts.get(name)) for name in ("shape", "indices", "indptr", "row", "col", "coords")):
+    if any(np.iscomplexobj(parts.get(name, 0)) for name in ("shape", "indices", "indptr", "row", "col", "coords")):
         raise ValueError("The sparse matrix has complex numbers for its indices.")
     try:
         rows, columns = map(int, parts["shape"])

@@ -20,13 +20,14 @@ def _words(text: str) -> frozenset[str]:
 _OUTCOMES = _words(
     "survived survival died death diagnosis disease species variety quality grade passed pass admit admitted default "
     "churn exited attrition purchased approved spam fraud result price saleprice medv mpg charges sales strength "
-    "label target class outcome response predicted"
+    "value label target class outcome response predicted"
 )
 _SPLITS = _words("train training test split fold set subset is_train istrain is_test")
 _RECORDS = _words(
     "id ids case record serial code obs observation sample subject patient student participant respondent customer "
     "passenger person individual row rows rowname rownames unnamed"
 )
+_NUMBER = _words("no nr num number name names")
 _QUANTITIES = _words(
     "feature feat var year years yr month months week weeks day days hour hours minute minutes min second seconds sec "
     "time period quarter step epoch age dose dosage level rank size count amount length height width depth distance "
@@ -78,7 +79,7 @@ def _likelier(table: Table, used: list[int], names: list[str]) -> list[int]:
         front = others[:2] if levels[others[0]] > 0.9 * min(len(table.lines), 1000) else others[:1]
         few = [j for j in front if 1 < levels[j] <= (26 if _textual(table.columns[j]) else 3)]
         return few if table.names is None or _textual(table.columns[front[-1]]) else []
-    return []
+    return others[:1] * (_textual(table.columns[last]) and levels[last] > 2 and levels[others[0]] == 2)
 
 
 def unfit(table: Table, features: list[int], reading: Reading, target: int) -> dict[int, str]:
@@ -101,7 +102,7 @@ def unfit(table: Table, features: list[int], reading: Reading, target: int) -> d
                 reasons[j] = "dates, as serial numbers"
             elif _plainly_identifier(column, values, name, named):
                 reasons[j] = "an identifier"
-            elif sign := _sign(values, name, named, j == first):
+            elif sign := _sign(values, "x" if name == "X" and "Y" in reading.columns else name, named, j == first):
                 evidence, sure = sign
                 if sure and others and not table.vetted and not (evidence == _CODES and _tracks(values, table, target)):
                     reasons[j] = "an identifier"
@@ -179,14 +180,16 @@ def _sign(values: Any, name: str, named: bool, first: bool) -> tuple[str, bool] 
     anonymous = bool(_ANONYMOUS.fullmatch(name))
     symbol = re.fullmatch(r"[^\W\d_]_?\d*", name) and name not in ("X", "i")  # R calls its row names X
     quantity = not anonymous and bool(words & _QUANTITIES or symbol)
-    called = named or (not quantity and bool(words & _RECORDS or _MAYBE_ID.fullmatch(name)))
+    called = named or (
+        not quantity and bool((words & _RECORDS and words <= _RECORDS | _NUMBER) or _MAYBE_ID.fullmatch(name))
+    )
     distinct = len(np.unique(known))
     if _counts(known) or (n >= 20 and distinct == n and known.min() <= 1 and np.ptp(known) == n - 1):
         restarts = distinct < n
-        if restarts and not (called or name == "X"):  # the hours of a day, or the months of a year
+        if restarts and not called:  # the hours of a day, or the months of a year
             return None
         enough = called or name == "X" or (n >= (10 if anonymous else 20) and not quantity)
-        return "counts the rows", enough and (not restarts or not name or bool(words & {"unnamed", "index", "x"}))
+        return "counts the rows", enough and (not restarts or not name or bool(words & {"unnamed", "index"}))
     if named:
         return "is named like an identifier", distinct >= 0.9 * n
     if distinct < 0.85 * n or quantity or n < 10:
