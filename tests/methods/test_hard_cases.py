@@ -39,6 +39,18 @@ def test_prox_newton_descends_from_far_away(loss, penalty):
         assert np.diff(F).max() <= 1e-13 * F[0] and F.iloc[-1] < F[0] / 10
 
 
+@pytest.mark.parametrize("seed", [84, 624, 673, 1134, 1560])
+def test_prox_newton_descends_where_the_loss_is_flat_to_rounding(seed):
+    """On these, one step once raised F by up to 186 orders of magnitude."""
+    rng = np.random.default_rng(seed)
+    n, d = rng.integers(2, 6), rng.integers(1, 6)
+    X, y = rng.standard_normal((n, d)) * 10 ** rng.uniform(-1, 3), [1, -1, *np.sign(rng.standard_normal(n - 2))]
+    penalty, blocks = [Lasso, GroupLasso][seed % 6](10 ** rng.uniform(-10, 3)), Blocks(count=[1, d][rng.integers(2)])
+    problem = Problem(Dataset(X, y), "logistic", penalty, blocks, intercept=rng.random() < 0.6)
+    F = solve(problem, "prox-newton", x0=100 * rng.standard_normal(problem.d), tol=0, max_iter=30).trace["objective"]
+    assert np.diff(F).max() <= 1e-13 * F[0] and F.iloc[-1] < F[0] / 10
+
+
 @pytest.mark.parametrize(("loss", "l1", "printed"), [("squared-hinge", 1e-6, 5e-6), ("logistic", 1e-5, 2e-6)])
 def test_our_decay_beats_the_printed_search_and_keeps_its_bound(loss, l1, printed):
     problem = Problem(load_dataset("adult-small"), loss, Lasso(l1))
