@@ -10,7 +10,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from numba.core.caching import FunctionCache
+import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
 
@@ -52,6 +53,16 @@ class _Miss(Exception):
 
 
 class _Cache(FunctionCache):
+    """Kept in a folder that is named after the sources. So their place and date, by which numba goes, do not count."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = previous
+        self._cache_file = IndexDataCacheFile(str(folder), self._impl.filename_base, folder.name)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         asking, _thread.asking = getattr(_thread, "asking", False), False
         try:
@@ -69,8 +80,9 @@ class _Cache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
-def keep_on_disk(dispatcher: Any) -> None:
-    dispatcher._cache, compile, function = _Cache(dispatcher.py_func), dispatcher.compile, dispatcher.py_func
+def keep_on_disk(dispatcher: Any, folder: Path) -> None:
+    compile, function = dispatcher.compile, dispatcher.py_func
+    dispatcher._cache = _Cache(function, folder)
 
     def load_or_compile(signature: Any) -> Any:
         if global_compiler_lock.is_locked():  # by this thread, which is compiling a caller

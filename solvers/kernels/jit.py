@@ -8,6 +8,7 @@ and it copies with loops, not with `a[:] = b`.
 import functools
 import hashlib
 import re
+import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -37,6 +38,11 @@ def _sources(path: Path) -> frozenset[str]:
     return frozenset([text]).union(*(_sources(other) for other in imported if other.exists()))
 
 
+def bulk(module: str) -> int:
+    """The length of the compiled code behind a module, which is a rough guide to how long it takes to compile."""
+    return sum(map(len, _sources(Path(sys.modules[module].__file__ or ""))))
+
+
 def _compile(function: F, *, cache: bool = False, fastmath: set[str] | None = None, **options: Any) -> F:
     # fastmath is always given, or a callee would inherit its caller's. No flag assumes finite values.
     flags = {"contract"} | (fastmath or set())
@@ -45,12 +51,9 @@ def _compile(function: F, *, cache: bool = False, fastmath: set[str] | None = No
     root, path = cache_root(), Path(function.__code__.co_filename)
     if cache and root is not None and path.is_file() and compiled is not function:
         # numba's own cache misses an edit to a callee in another file, so the folder is keyed on the sources.
-        key = hashlib.sha256("".join(sorted(_sources(path))).encode()).hexdigest()[:16]
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(root / key)
-        try:
-            keep_on_disk(compiled)
-        finally:
-            numba.config.CACHE_DIR = previous
+        sources = _sources(path) or {path.read_text(encoding="utf-8")}
+        key = hashlib.sha256("".join(sorted(sources)).encode()).hexdigest()[:16]
+        keep_on_disk(compiled, root / key)
     return cast(F, compiled)
 
 
