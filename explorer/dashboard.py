@@ -4,8 +4,6 @@ import importlib
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from explorer import form
 from explorer.controls.guide import guide
 from explorer.controls.invitation import invitation
@@ -25,7 +23,7 @@ class Dashboard:
 
     def __init__(self, state: State, height: int | None = None) -> None:
         self._state, self._height = state, height
-        self.pages: dict[str, Any] = {}
+        self.pages: dict[str, Page] = {}
         """Those that have been opened."""
         self._sections: list[form.Node] = []
         self._address = ""
@@ -103,13 +101,12 @@ class Dashboard:
     def _pages(self) -> form.Node:
         state, slots = self._state, []
         if state.page not in self.pages:
-            made = _MAKERS[state.page](state)
-            self.pages[state.page] = made if isinstance(made, Page) else pn.panel(made)
+            self.pages[state.page] = _MAKERS[state.page](state)
         for name, page in self.pages.items():
-            if isinstance(page, Page) and page.shown != (name == state.page):
+            if page.shown != (name == state.page):
                 page.shown = name == state.page
                 page.refresh()
-            slots.append(form.embed(getattr(page, "screen", page), name=name, hidden=name != state.page))
+            slots.append(form.embed(page.screen, name=name, hidden=name != state.page))
         return form.box("pages", *slots, tag="div" if self._height else "main")
 
     def _content(self) -> form.Node:

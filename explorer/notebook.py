@@ -98,8 +98,7 @@ class Explorer(pn.viewable.Viewer):
         module, _, attribute = views[checks.one_of("view", name, views)].rpartition(".")
         made = getattr(importlib.import_module(f"explorer.{module}"), attribute)(state)
         page = _OneView(state, made, controls) if name in _RACING_VIEWS else made
-        screen = page.alone(height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620))
-        return pn.Column(screen, sizing_mode="stretch_width")
+        return page.alone(height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings, your own data and the curves to one file."""

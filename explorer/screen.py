@@ -19,6 +19,7 @@ class Drawing(param.Parameterized):
 
     tree = param.String("null", doc="The content, as JSON.")
     ticket = param.String("", doc="That of the last action, so that the browser knows that `tree` answers it.")
+    parcel = param.String("", doc="A file, as JSON, until the browser empties it. VS Code passes on no messages.")
     frame = param.Integer(0, doc="The state's frame.")
     painted = param.Integer(0, doc="The last frame painted, so that a slow browser is sent fewer, larger frames.")
 
@@ -79,7 +80,7 @@ class Screen(JSComponent):
     def _heard(self, event: Any) -> None:
         message = event.data
         if message == "mathjax":  # from a notebook, which has no server to fetch it from
-            self._send_msg({"mathjax": (static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8")})
+            self._post(mathjax=(static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8"))
         elif isinstance(message, dict):
             self.act(str(message.get("id")), message.get("value"), str(message.get("ticket"))[:40])
 
@@ -98,4 +99,7 @@ class Screen(JSComponent):
 
     def hand_over(self, name: str, content: bytes) -> None:
         """Give the browser a file to save."""
-        self._send_msg({"save": name, "content": base64.b64encode(content).decode()})
+        self._post(save=name, content=base64.b64encode(content).decode())
+
+    def _post(self, **parcel: str) -> None:
+        self.drawing.parcel = json.dumps(parcel)

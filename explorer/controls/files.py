@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 from explorer import form
-from explorer.screen import Screen
 from solvers.data.limits import UPLOAD_LIMITS
 
 
@@ -22,11 +21,6 @@ class Upload:
 
     def node(self) -> form.Node:
         return form.control("upload", self._prompt, "", self._arrived, name="upload", **self._wanted)
-
-    def __panel__(self) -> Screen:
-        screen = Screen(self.node, self._failed)
-        screen.draw()
-        return screen
 
     def _arrived(self, piece: Any) -> None:
         if not isinstance(piece, dict):

@@ -41,7 +41,10 @@ class Screen {
     return new Promise((resolve) => this.requests.set(what, resolve))
   }
 
-  received(message) {
+  unpack() {
+    if (!this.model.drawing.parcel) return
+    const message = JSON.parse(this.model.drawing.parcel)
+    setTimeout(() => (this.model.drawing.parcel = "")) // not while a change from the server is being applied
     if (message.save) saveEncoded(message.save, message.content)
     for (const [what, resolve] of this.requests) if (what in message) resolve(message[what])
   }
@@ -168,6 +171,12 @@ function fitWindow() {
   document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
 }
 
+/** Panel links each component to stylesheets that a screen does not use. In VS Code they are on Panel's CDN. */
+export function initialize({model}) {
+  const own = model.stylesheets.filter((sheet) => !sheet.url?.includes("//cdn.holoviz.org/"))
+  if (own.length < model.stylesheets.length) model.stylesheets = own
+}
+
 export function render({model, el, view}) {
   const screen = new Screen(model, el, view)
   const onkey = (event) => screen.onkey?.(event)
@@ -175,7 +184,7 @@ export function render({model, el, view}) {
   model.on("drawing.ticket", () => screen.answered())
   view.on_child_render("embedded", () => screen.mount())
   model.on("drawing.frame", () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame)))
-  model.on("msg:custom", (message) => screen.received(message))
+  model.on("drawing.parcel", () => screen.unpack())
   model.on("resize", () => screen.showFolds())
   model.on("remove", () => document.removeEventListener("keydown", onkey))
   document.addEventListener("keydown", onkey)
