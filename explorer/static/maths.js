@@ -4,9 +4,10 @@ const formulas = new Map()
 let mathjax = null
 let loading = null
 
+/** Where Bokeh has been loaded twice, as Panel does for Colab, its parts join the later copy. */
 function findMathJax() {
   try {
-    return window.Bokeh.require("models/text/mathjax")
+    return (window.Bokeh[window.Bokeh.version] ?? window.Bokeh).require("models/text/mathjax")
   } catch {
     return null
   }
@@ -25,7 +26,7 @@ async function loadMathJax(ui) {
   } finally {
     window.MathJax = theirs
   }
-  mathjax = findMathJax()
+  if (!(mathjax = findMathJax())) throw new Error("MathJax could not be loaded.")
 }
 
 function typeset(markup) {
