@@ -5,6 +5,7 @@ A file may come from anyone, so every field is checked, and nothing in it reache
 
 import io
 import json
+import operator
 import re
 import zipfile
 from dataclasses import dataclass
@@ -90,7 +91,7 @@ def parse(content: bytes, limits: Limits = LIMITS) -> Experiment:
 def _index(archive: zipfile.ZipFile, arrays: dict[str, Any], limits: Limits) -> Any:
     """experiment.json. Parsed, JSON can take twenty times its size, and only the names of features make it large."""
     shape = arrays["data/X"].shape if "data/X" in arrays else arrays.get("data/shape", (0, 0))
-    limits.check(columns=(columns := int(shape[1])))
+    limits.check(columns=(columns := operator.index(shape[1])))
     if archive.getinfo("experiment.json").file_size <= _INDEX_BYTES + 100 * columns:
         text = archive.read("experiment.json")
         if sum(text.count(mark) for mark in b",[{") <= _INDEX_ITEMS + 3 * columns:

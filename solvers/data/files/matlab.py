@@ -30,7 +30,7 @@ def read(content: bytes, reading: Reading) -> Dataset:
     from scipy.io import loadmat
 
     reading.format = "MATLAB"
-    if content.startswith(b"MATLAB 7.3"):
+    if content.startswith(b"MATLAB 7.3") or content[124:128] in (b"\x00\x02IM", b"\x02\x00MI"):
         raise ValueError("This is a MATLAB 7.3 file. Save it again with: save('data.mat', 'X', 'y', '-v7')")
     damaged = ValueError("This MATLAB file is cut off or damaged.")
     try:
