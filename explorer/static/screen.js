@@ -144,6 +144,8 @@ class Screen {
       const open = () => {
         if (!owner.isConnected) return
         this.tip.textContent = owner.dataset.help
+        const {fontFamily, fontSize} = getComputedStyle(owner)
+        Object.assign(this.tip.style, {fontFamily, fontSize})
         this.tip.showPopover()
         const {left, top, bottom} = owner.getBoundingClientRect()
         const {offsetWidth: width, offsetHeight: height} = this.tip

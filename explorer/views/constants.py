@@ -58,7 +58,7 @@ class ConstantsPlot(LivePlot):
         low, high = span([[min(levels) / 4, max(levels)], *met])
         # Leave room for the top label, and do not let a flat direction or a runaway estimate squash the levels.
         low = max(low, min(levels) * 1e-6)
-        top = max(levels) * (max(levels) / low) ** 0.17
+        top = max(levels) * (max(levels) / low) ** 0.2
         return low, min(max(high, top), 1e4 * top)
 
     def decorate(self, figure: Any) -> None:

@@ -138,7 +138,7 @@ class LivePlot(Plot):
             y_range=Range1d(1, 10),
             min_border_right=18,
         )
-        figure.below[0].ticker.desired_num_ticks = 5
+        figure.below[0].ticker.desired_num_ticks = 5 if self.names_methods else 4
         figure.left[0].ticker.desired_num_ticks = 6 if self.names_methods else 4
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None

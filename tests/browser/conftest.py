@@ -51,4 +51,5 @@ def open_tab(browser, server):
 
 @pytest.fixture
 def tab(open_tab):
-    return open_tab()
+    """With the settings' own defaults, which have four racers."""
+    return open_tab("?dataset=sonar")

@@ -27,7 +27,7 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
     tap("Next")
     tab.see("Step 2 of 3")
     tap("Run")
-    assert tab.finish() == ["converged", "converged", "diverged"]
+    assert tab.finish() == ["converged", "converged", "converged", "diverged"]
     assert tab.misfits() == [] and tab.smallest_type() >= 13
     for figure in tab.page.locator(".bk-Figure:visible").all():
         assert figure.bounding_box()["width"] > 350 and figure.bounding_box()["height"] >= 200
@@ -40,7 +40,7 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
         fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point] * (kind != "touchEnd")})
     tab.until(lambda: tab.page.evaluate("scrollY") > before + 100)  # a drag across a plot scrolls the page
     tap("Read the explanation")
-    explanation = tab.page.get_by_text("1.7/M wins")
+    explanation = tab.page.get_by_text("1.85/M wins")
     tab.until(lambda: 0 < explanation.bounding_box()["y"] < 600)
 
     tap("Leave")
@@ -51,7 +51,7 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
     tab.choose("Pace", "Full speed")
     tap("Run")
     tab.see("german (1,000 × 24)")
-    assert len(tab.finish()) == 3
+    assert len(tab.finish()) == 4
     for name in PAGES:
         tab.visit(name)
         assert tab.misfits() == [], name

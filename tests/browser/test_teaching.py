@@ -53,8 +53,8 @@ def test_a_lesson_from_its_link_and_a_preset(open_tab):
     tab.see("Step 2 of 3")
     assert tab.page.locator(".lesson h3").all_text_contents() == ["Predict", "Run"]
     tab.press("Run")
-    assert tab.finish() == ["converged", "converged", "diverged"]
-    tab.see("1.7/M wins")
+    assert tab.finish() == ["converged", "converged", "converged", "diverged"]
+    tab.see("1.85/M wins")
     assert tab.page.locator(".lesson .error").count() == 0
     tab.press("Next")
     tab.see("german (1,000 × 24)")
