@@ -26,14 +26,26 @@ from tests.support.browser import FIGURES, QUIET_FLAGS, Server, Tab, find_chromi
 Rows = Iterator[list[object]]
 
 COMMAND = ["-m", "explorer", "--no-browser", "--port={port}"]
-A_POINT = f'{FIGURES}.some((f) => f.renderers.some((r) => r.name === "A-CODER" && r.data_source.get_length() > 0))'
+MOVING = f"{FIGURES}.some((f) => f.renderers.some((r) => r.name && r.data_source.get_length() > 1))"
 CLICK_AND_WAIT = """async (button) => {
   const began = performance.now()
   button.click()
   while (!(CONDITION)) await new Promise((wake) => setTimeout(wake, 5))
   return (performance.now() - began) / 1000
 }"""
-SHOWS = '[...Bokeh.documents[0].all_models].some((m) => m.css_classes?.includes("results") && m.text.includes("WORD"))'
+PAUSED = 'button.getRootNode().querySelector(".results").textContent.includes("paused")'
+SLIDE = f"""async (slider) => {{
+  const figure = {FIGURES}.find((figure) => figure.name.startsWith("Paths over")), seconds = []
+  const path = () => figure.renderers.find((r) => r.name === "ISTA").data_source.data
+  for (let stop = 5; stop < 85; stop += 2) {{
+    const began = performance.now(), before = path()
+    slider.value = stop
+    slider.dispatchEvent(new Event("input"))
+    while (path() === before) await new Promise((wake) => setTimeout(wake, 2))
+    seconds.push((performance.now() - began) / 1000)
+  }}
+  return seconds
+}}"""
 LARGE_APP = """
 import explorer, solvers
 data = solvers.synthetic(581_012, 54)
@@ -53,22 +65,28 @@ def in_a_browser() -> Rows:
         starts, firsts, pauses = [], [], []
         for _ in range(5):
             began = time.perf_counter()
-            with Server(COMMAND, path="/") as server:
+            with Server(COMMAND, path="/?dataset=sonar") as server:
                 tab = Tab(browser, server.url)
                 starts.append(time.perf_counter() - began)
                 time.sleep(1)
-                firsts.append(click(tab, "Run", A_POINT))
+                firsts.append(click(tab, "Run", MOVING))
                 time.sleep(1)
-                pauses.append(click(tab, "Pause", SHOWS.replace("WORD", "paused")))
+                pauses.append(click(tab, "Pause", PAUSED))
                 tab.close()
         yield ["Command to a usable page, s", "under 5", statistics.median(starts)]
-        yield ["Run to the first point, s", "under 0.5", statistics.median(firsts)]
+        yield ["Run to a moving curve, s", "under 0.5", statistics.median(firsts)]
         yield ["Pause, until the page shows it, s", "under 0.2", statistics.median(pauses)]
+        with Server(COMMAND, path="/") as server:
+            tab = Tab(browser, server.url)
+            tab.visit("Geometry")
+            slides = tab.page.locator("[data-id=correlation][type=range]").evaluate(SLIDE)
+            yield ["A geometry slider, until the paths follow: median, s", "", statistics.median(slides)]
+            tab.close()
         with tempfile.TemporaryDirectory() as cache, Server(COMMAND, "/", env={"NUMBA_CACHE_DIR": cache}) as server:
             yield [
-                "Run to the first point, empty cache, s",
-                "under 15",
-                click(Tab(browser, server.url), "Run", A_POINT),
+                "Run to a moving curve, empty cache, s",
+                "under 10",
+                click(Tab(browser, server.url), "Run", MOVING),
             ]
 
 

@@ -112,7 +112,9 @@ def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
     figure.update(background_fill_color=colours.surface, border_fill_color=colours.surface, outline_line_color=None)
     for axis in (*figure.left, *figure.below):
         axis.update(axis_line_color=colours.line, major_tick_line_color=colours.line, minor_tick_line_color=None)
-        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap(min_distance=10))
+        axis.update(
+            axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap(min_distance=10)
+        )
         for part, colour in (("axis_label", colours.text), ("major_label", colours.muted)):
             axis.update(**{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": size})
     for item in (*figure.center, *figure.right):

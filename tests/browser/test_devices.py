@@ -8,8 +8,8 @@ from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from support.browser import PAGES, PHONE
 
-EIGHT = "?pace=full&max_passes=200&methods=a-coder,ada-a-coder,vr-a-coder,fista,ista,ista:multiplier~2,fista:restart~true,"
-EIGHT += "a-coder:multiplier~2"
+EIGHT = "?pace=full&max_passes=200&methods=a-coder,ada-a-coder,vr-a-coder,fista,ista,ista:multiplier~2,"
+EIGHT += "fista:restart~true,a-coder:multiplier~2"
 
 
 def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):

@@ -57,7 +57,7 @@ MISFITS = """(root) => {
     if (part.matches("svg, select, mjx-container, .unlabelled > .caption, input")) return
     const scrolls = part.matches("[tabindex]:not(.results, .canvas)"), {right, width} = part.getBoundingClientRect()
     const spills = part.clientWidth > 0 && part.scrollWidth > part.clientWidth + 1 && !scrolls
-    if (spills || (width && right > edge + 1)) found.push(`${part.localName}.${part.className}: ${part.textContent.slice(0, 30)}`)
+    if (spills || (width && right > edge + 1)) found.push(`${part.className}: ${part.textContent.slice(0, 30)}`)
     if (!scrolls && !part.matches(".canvas")) walk(part.shadowRoot ?? part)
   })
   walk(root)
