@@ -7,11 +7,15 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
+from explorer import namesake
+
 if TYPE_CHECKING:
     from explorer.notebook import Explorer
     from explorer.plotting import plot
 
 __all__ = ["Explorer", "plot"]
+
+namesake.refuse()
 
 
 def __getattr__(name: str) -> Any:

@@ -57,8 +57,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     """A refusal is one line on stderr and exit status 2."""
     try:
         arguments = parser().parse_args(argv)
-        if arguments.command == "solve" and arguments.tol is None:
-            arguments.tol = 0.0 if arguments.rtol else 1e-6
         # Imported late: `solve` never loads Panel, and --help loads nothing.
         if arguments.command == "solve":
             from explorer.commands.solve import run

@@ -1,6 +1,7 @@
 """`descent-explorer`, which serves the dashboard."""
 
 import gc
+import os
 import socket
 from argparse import Namespace
 
@@ -22,14 +23,25 @@ def _free_port(address: str) -> int:
 def run(arguments: Namespace) -> None:
     processes = checks.whole("--num-procs", arguments.num_procs, at_least=1, at_most=256)
     port = checks.whole("--port", arguments.port or _free_port(arguments.address), at_least=1, at_most=65535)
+    if processes > 1 and not hasattr(os, "fork"):
+        raise ValueError("--num-procs is not available on Windows. Leave it out.")
     gc.disable()  # importing makes no garbage, and looking for some slows it
-    import panel as pn
+    from explorer.serving import ending
+    from explorer.work.pool import POOL
+    from explorer.work.room import ROOM
 
+    ROOM.share(processes)
+    ending.end_on_signals()
+    if processes == 1:
+        POOL.keep_ready(1)  # it starts on another core while Panel is imported
+    from panel.io.server import get_server
+
+    from explorer.serving.install import install
     from explorer.visit import TITLE, visit
 
     gc.enable()
     own_names = {"localhost", "127.0.0.1", *([arguments.address] if ":" not in arguments.address else [])}
-    pn.serve(
+    server = get_server(
         {"/": visit},
         title=TITLE,
         address=arguments.address,
@@ -37,4 +49,8 @@ def run(arguments: Namespace) -> None:
         websocket_origin=[*(f"{name}:{port}" for name in sorted(own_names)), *arguments.allow_websocket_origin],
         num_procs=processes,
         show=not arguments.no_browser and processes == 1,
+        verbose=True,
     )
+    server.io_loop.add_callback(install, server._tornado.applications["/"], server._http, processes)
+    server.start()
+    server.io_loop.start()

@@ -31,9 +31,10 @@ def _host(problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, 
     """In the worker. Each report has the number of orders obeyed, the standing, and what each curve now holds."""
     heat, obeyed, best, hopeless = Heat(problem, lineup, values, curves), 0, None, False
     sent: list[dict[str, Any]] = [{} for _ in curves]
-    last, due = None, 0.0
+    last: tuple[int, Standing] | None = None
+    due = 0.0
     while True:
-        for action, *arguments in orders(0.03):
+        for action, *arguments in orders(1.0 if last and last[1].at_rest else 0.03):
             obeyed += 1
             if action == "score":
                 _, best, hopeless = arguments

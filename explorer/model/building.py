@@ -25,6 +25,7 @@ SECONDS_TO_DOWNLOAD = 600.0
 _previews: "weakref.WeakValueDictionary[Hashable, Preview]" = weakref.WeakValueDictionary()
 _data: "weakref.WeakValueDictionary[Hashable, solvers.Dataset]" = weakref.WeakValueDictionary()
 """What some tab holds already, so that a class has one copy. Never a visitor's own data."""
+_kept: list[Preview] = []
 
 
 def _built(values: dict[str, Any], own_data: solvers.Dataset | None) -> Preview:
@@ -75,7 +76,8 @@ class Builder:
         (key, own_data), self.invalid, self.unlucky, self._progress = self._wanted, "", False, ""
         public = values["dataset"] != OWN_DATA
         if public and (known := _previews.get(key)):
-            self._jobs.start(NAME, lambda: known, self._finished, brief=True)
+            self._jobs.cancel(NAME)
+            self._finished(known)
         elif is_stored(values["dataset"]) and values["penalty"] != "fused-lasso":
             self._jobs.start(NAME, partial(preview, values, None), partial(self._done, key), self._refused, brief=True)
         else:
@@ -120,3 +122,10 @@ def examine(jobs: Jobs, name: str, problem: BaseProblem, failed: Callable[[str],
         jobs.start(name, partial(_examined, problem, solve), failed=failed, seconds=SECONDS, share=key)
     else:
         jobs.cancel(name)
+
+
+def keep_ready(values: dict[str, Any]) -> Preview:
+    """Build a problem here and now, have it examined, and keep it for every tab to come."""
+    _kept.append(made := _previews.setdefault(recipe.key(values), preview(values, None)))
+    examine(Jobs(lambda: None, print), "Finding F*", made.problem, print)
+    return made

@@ -1,8 +1,7 @@
 """The state of one page or notebook widget: its settings, its race, and the actions that connect them."""
 
-import contextlib
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import param
@@ -10,11 +9,9 @@ import param
 import solvers
 from explorer.model import apart, entry, pins, presets, warming
 from explorer.model.building import Builder, examine
-from explorer.model.entry import MAX_SEEDS as MAX_SEEDS
 from explorer.model.heat import Contest, Heat, Standing, blank_curves
 from explorer.model.lineup import Entrant, entrants
 from explorer.model.outcome import Curve, Outcome
-from explorer.model.pins import MAX_PINNED as MAX_PINNED
 from explorer.model.preview import Preview
 from explorer.model.settings import OWN_DATA, Settings, checked, defaults
 from explorer.racing.frames import Frames
@@ -53,8 +50,6 @@ class State(param.Parameterized):
         self.settings = settings or Settings()
         self.frames = Frames(self._draw, self._idle, self.fail)
         self.jobs = self.frames.jobs
-        self.on_close: list[Callable[[], None]] = []
-        self.on_pages = True
         self._builder = Builder(self.jobs, self._built)
         self._heat: Contest | None = None
         self._standing = Standing()
@@ -77,15 +72,6 @@ class State(param.Parameterized):
     def building(self) -> bool:
         """Whether `preview` has yet to catch up with the settings."""
         return self._builder.busy
-
-    @contextlib.contextmanager
-    def off_page(self) -> Iterator[None]:
-        """Views made in here stand alone in a notebook, so they draw whichever page the dashboard shows."""
-        self.on_pages = False
-        try:
-            yield
-        finally:
-            self.on_pages = True
 
     def fail(self, message: str) -> None:
         self.error = message
@@ -117,6 +103,7 @@ class State(param.Parameterized):
             self.preview = made
             examine(self.jobs, _FOR_PREVIEW, made.problem, self.fail)
             self._rehearse()
+            self.frames.wake()
         else:
             self.error = self._builder.invalid
         queued, self._queued = self._queued, None
@@ -125,7 +112,7 @@ class State(param.Parameterized):
             self._begin(queued)
 
     def _rehearse(self) -> None:
-        if self.preview and not (self.building or self.error):
+        if self.preview and not (self.building or self._builder.invalid or entry.complaint(self.settings.to_dict())):
             able = [each for each in entrants(self.settings.methods) if not self.refusal(each)]
             if apart.is_light(self.preview.problem, able):
                 warming.rehearse(self.preview.problem, able)
@@ -287,8 +274,6 @@ class State(param.Parameterized):
 
     def close(self) -> None:
         """End all work and stop the timer."""
-        for callback in self.on_close:
-            callback()
         if self._heat:
             self._heat.close()
         self.frames.close()

@@ -4,11 +4,10 @@ import contextlib
 import functools
 import hashlib
 import itertools
-import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,14 +23,15 @@ from explorer.work.job import Job
 from explorer.work.pool import POOL
 from explorer.work.room import CORES
 from solvers.kernels.cache import cache_root
+from solvers.kernels.jit import bulk
 from solvers.methods.options import variants
 from solvers.methods.registry import is_built_in
 from solvers.problems.base import BaseProblem
+from solvers.running.meter import meter
 from solvers.running.run import Run
 from solvers.running.stopping import Stopping
 
-SWITCH = "DESCENT_PRECOMPILE"
-"""Set to 0, the server compiles only what a visitor is waiting for."""
+OWNER = "background"
 
 _tried: set[str] = set()
 _left: list[str] = []
@@ -54,8 +54,7 @@ def _samples() -> list[BaseProblem]:
 def _marks() -> Path | None:
     """A folder with a file for each method that this code has compiled on this kind of machine. It is only a hint."""
     files = sorted(Path(solvers.__file__).parent.rglob("*.py"))
-    # numba dates a compiled kernel by its file, and keeps it by the file's place.
-    about = [sys.version, numba.__version__, binding.get_host_cpu_name(), [(p, p.stat().st_mtime) for p in files]]
+    about = [sys.version, numba.__version__, binding.get_host_cpu_name(), [file.read_bytes() for file in files]]
     root = cache_root()
     return root and root / f"ready-{hashlib.sha256(repr(about).encode()).hexdigest()[:16]}"
 
@@ -73,15 +72,29 @@ def compile_method(name: str) -> None:
 
 def rehearse(problem: BaseProblem, lineup: Sequence[Entrant]) -> None:
     """Have these racers' kernels loaded, or else compiled, by the time that Run is pressed. Returns at once."""
+    new = [entrant for entrant in lineup if is_built_in(entrant.kind) and entrant.method not in _tried]
+    _tried.update(entrant.method for entrant in new)
 
-    def start(rank: int, entrant: Entrant) -> None:
-        with contextlib.suppress(Exception), compiling.delegated(rank=rank):  # a race reports what fails here
-            Run(problem, entrant.method, entrant.options, Stopping()).start()
+    def start(entrant: Entrant) -> None:
+        Run(problem, entrant.method, entrant.options, Stopping()).start()
 
-    for rank, entrant in enumerate(lineup):
-        if is_built_in(entrant.kind) and entrant.method not in _tried:
-            _tried.add(entrant.method)
-            threading.Thread(target=start, args=(rank, entrant), name="rehearsal", daemon=True).start()
+    if new:
+        tasks: list[Callable[[], object]] = [lambda: meter(problem).read(problem.start())]  # every racer needs it
+        tasks += [partial(start, entrant) for entrant in sorted(new, key=lambda each: bulk(each.kind.__module__))]
+        threading.Thread(target=_see_through, args=(tasks,), name="rehearsal", daemon=True).start()
+
+
+def _see_through(tasks: list[Callable[[], object]]) -> None:
+    awaited: dict[Callable[[], object], Job | None] = dict.fromkeys(tasks)
+    while awaited and not POOL.closed:
+        for task in [task for task, job in awaited.items() if job is None or job.done]:
+            try:
+                with contextlib.suppress(Exception), compiling.delegated(restartable=True):  # a race reports a failure
+                    task()
+                del awaited[task]
+            except compiling.Compiling as wait:
+                awaited[task] = wait.job
+        time.sleep(0.05)
 
 
 def by_demand(races: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -92,7 +105,7 @@ def by_demand(races: Iterable[Mapping[str, Any]]) -> list[str]:
 
 def compile_in_background(names: Sequence[str]) -> None:
     """One process of a server does it, and the others only watch."""
-    if (marks := _marks()) and os.environ.get(SWITCH) != "0":
+    if marks := _marks():
         _left[:] = [name for name in names if not (marks / name).exists()]
         threading.Thread(target=_work_through, args=(marks,), name="warming", daemon=True).start()
 
@@ -106,7 +119,7 @@ def _work_through(marks: Path) -> None:
             turn.acquire(blocking=False)
             for name in _left[:most]:
                 if name not in jobs and not compiling.wanted():
-                    jobs[name] = POOL.submit("Compiling", partial(compile_method, name), 120, SWITCH, at_once=most)
+                    jobs[name] = POOL.submit("Compiling", partial(compile_method, name), 120, OWNER, at_once=most)
     turn.release(force=True)
 
 

@@ -161,7 +161,7 @@ class Race:
     def _work(self, run: Run, task: Callable[[], None]) -> None:
         starting = run not in self._started
         try:
-            with delegated(restartable=starting, rank=self.runs.index(run) if starting else -1):
+            with delegated(restartable=starting):
                 task()
         except Compiling as wait:
             self._parked[run] = wait.job

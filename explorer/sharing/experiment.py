@@ -15,9 +15,10 @@ import numpy as np
 
 import solvers
 from explorer.model import recipe
+from explorer.model.entry import MAX_SEEDS
 from explorer.model.outcome import Curve, Outcome
+from explorer.model.pins import MAX_PINNED
 from explorer.model.settings import MAX_RACERS, checked, defaults
-from explorer.model.state import MAX_PINNED, MAX_SEEDS
 from explorer.sharing.tables import data_arrays
 from solvers import checks
 from solvers.data.files import npz, unpack

@@ -12,6 +12,7 @@ from explorer.work.job import Job
 from explorer.work.pool import POOL
 from explorer.work.room import CORES
 from solvers.kernels import cache
+from solvers.kernels.jit import bulk
 
 OWNER = "compiler"
 
@@ -31,18 +32,20 @@ def _compile(kernel: cache.Missing) -> None:
     getattr(importlib.import_module(kernel.module), kernel.name).compile(kernel.signature)
 
 
-def _ask(kernel: cache.Missing, rank: float) -> Job:
+def _ask(kernel: cache.Missing) -> Job:
+    """The smallest kernels go first, so that some curve moves soon."""
     with _lock:
         if kernel not in _asked:
-            _asked[kernel] = POOL.submit("Compiling", partial(_compile, kernel), 120, OWNER, at_once=CORES, rank=rank)
+            work, rank = partial(_compile, kernel), bulk(kernel.module)
+            _asked[kernel] = POOL.submit("Compiling", work, 120, OWNER, at_once=CORES, rank=rank)
         return _asked[kernel]
 
 
 @contextlib.contextmanager
 def _elsewhere(kernel: cache.Missing) -> Iterator[None]:
     # Each kernel is asked for once. If that fails, it is compiled here, where the error reaches whoever needs it.
-    if (rank := getattr(_thread, "rank", None)) is not None and kernel.module.startswith("solvers."):
-        job = _ask(kernel, rank)
+    if getattr(_thread, "delegates", False) and kernel.module.startswith("solvers."):
+        job = _ask(kernel)
         if _thread.restartable and not job.done:
             raise Compiling(job)
         while not (job.done or POOL.closed):
@@ -53,15 +56,15 @@ def _elsewhere(kernel: cache.Missing) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def delegated(*, restartable: bool = False, rank: float = 0) -> Iterator[None]:
+def delegated(*, restartable: bool = False) -> Iterator[None]:
     """In here, a kernel that is not in the cache is waited for. If the work can begin again, it raises `Compiling`."""
     if not worker.inside():
         cache.around_compiling = _elsewhere
-    _thread.rank, _thread.restartable = rank, restartable
+    _thread.delegates, _thread.restartable = True, restartable
     try:
         yield
     finally:
-        _thread.rank = None
+        _thread.delegates = False
 
 
 def wanted() -> bool:

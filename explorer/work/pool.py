@@ -1,6 +1,6 @@
 """Which job gets which worker, and how many workers there are.
 
-A job that has run for a second no longer counts as a worker that will soon be free, so another is started. A quick
+A job that has run for a while no longer counts as a worker that will soon be free, so another is started. A quick
 job therefore waits only for other quick ones, and slow ones share the processor under the system's scheduler.
 """
 
@@ -24,7 +24,8 @@ logger = logging.getLogger(__name__)
 MAX_WORKERS = CORES + 6
 MAX_LONG = CORES + 2
 MAX_A_TAB = 3
-QUICK_SECONDS = 1.0
+QUICK_SECONDS = 0.5
+"""Of CPU time. By the wall clock, a busy machine would start workers when it can least afford to."""
 IDLE_SECONDS = 60.0
 MAX_REMEMBERED, MAX_REMEMBERED_BYTES = 64, 2e6
 
@@ -111,7 +112,7 @@ class Pool:
 
     def _staff(self) -> None:
         now = time.monotonic()
-        quick = sum(now - (job.began or now) < QUICK_SECONDS for job in self._running)
+        quick = sum(job.cpu < QUICK_SECONDS and now - (job.began or now) < 5 for job in self._running)
         needed = max(self._spare, bool(self._eligible()))
         if self.closed or self._starting or self._idle + quick >= needed:
             return

@@ -83,7 +83,7 @@ def begin(incoming: Connection, outgoing: Connection) -> None:
     threading.Thread(target=_listen, args=(incoming,), daemon=True).start()
     with contextlib.suppress(psutil.Error):  # drawing comes first
         me = psutil.Process()
-        me.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or min(19, me.nice() + 5))
+        me.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or me.nice() + 5 * (me.nice() < 5))
 
 
 def _accept() -> Callable[[], Any]:

@@ -15,7 +15,8 @@ from support.states import new, raced
 
 import explorer
 import solvers
-from explorer.sharing import address, experiment, figures, link, script, snapshot, tables
+from explorer.serving import arrival
+from explorer.sharing import experiment, figures, link, script, snapshot, tables
 from explorer.teaching.papers import FIGURES
 
 FIXTURE = Path(__file__).with_name("version-1.descent")
@@ -44,7 +45,7 @@ each_race = pytest.mark.parametrize(
 
 
 def follow(query):
-    state = address.opened(dict(parse_qsl(query)))
+    state = arrival.opened(dict(parse_qsl(query)))
     state.wait()
     return state
 

@@ -1,0 +1,147 @@
+// The browser's end of the connection that line.py describes. Bokeh is given a Line in place of its websocket.
+(() => {
+  const Socket = window.WebSocket
+  const PATIENCE_MS = 7000
+  const STORED = "descent-explorer-settings"
+
+  function tell(message, action) {
+    let banner = document.querySelector(".connection")
+    if (!banner) {
+      banner = document.body.appendChild(Object.assign(document.createElement("div"), {className: "connection"}))
+      banner.setAttribute("role", "status")
+    }
+    if (banner.firstChild?.textContent === message) return
+    banner.replaceChildren(...[message].filter(Boolean))
+    if (action) {
+      banner.append(Object.assign(document.createElement("button"), {textContent: "Restore my settings", onclick: action}))
+    }
+  }
+
+  function stored(value) {
+    try {
+      const held = sessionStorage.getItem(STORED)
+      value ? sessionStorage.setItem(STORED, value) : sessionStorage.removeItem(STORED)
+      return held
+    } catch { return null }  // storage is switched off
+  }
+
+  class Line {
+    constructor(url, protocols) {
+      Object.assign(this, {url, protocols, readyState: Socket.CONNECTING, secret: null, settings: "", over: false})
+      Object.assign(this, {kept: [], counted: 0, got: 0, failures: 0, strangers: 0, patience: PATIENCE_MS})
+      this.dial()
+      setInterval(() => this.watch(), 1000)
+      addEventListener("offline", () => this.watch(PATIENCE_MS / 2))
+      addEventListener("online", () => this.socket || this.dial())
+      addEventListener("pagehide", (event) => event.persisted || this.close())
+    }
+
+    dial() {
+      clearTimeout(this.timer)
+      if (this.over) return
+      const address = `${this.url.split("?")[0]}?line=${this.secret ? `back&got=${this.got}` : "new"}`
+      const socket = this.socket = new Socket(address, this.secret ? ["line", this.secret] : this.protocols)
+      Object.assign(this, {greeted: false, heard: performance.now()})
+      socket.binaryType = "arraybuffer"
+      socket.onmessage = (event) => this.receive(event.data)
+      socket.onclose = () => this.lost()
+    }
+
+    // A connection can die with no word. The wait doubles, since one large frame on a slow network is silent too.
+    watch(patience = this.patience) {
+      const now = performance.now(), asleep = now - this.watched > 3000
+      this.watched = now
+      if (asleep) this.heard = Math.max(this.heard, now - patience / 2)  // the frames may be waiting in the queue
+      if (this.socket && this.secret && now - this.heard > (this.greeted ? patience : PATIENCE_MS)) {
+        this.patience *= this.greeted ? 2 : 1
+        this.lost()
+      }
+    }
+
+    hangUp() {
+      if (this.socket) Object.assign(this.socket, {onmessage: null, onclose: null}).close()
+      Object.assign(this, {socket: null, greeted: false})
+    }
+
+    async lost() {
+      this.hangUp()
+      if (this.over) return
+      this.timer = setTimeout(() => this.dial(), Math.min(3000, 100 * 2 ** this.failures++) * (0.5 + Math.random() / 2))
+      if (this.secret) {
+        tell("The connection is lost. Reconnecting… Your race, data and pins are kept for five minutes.")
+        // A server that has restarted may not know of lines yet, and so cannot say that this one is gone.
+        if (this.failures % 4 === 0 && await this.serverAnswers() && !this.greeted && ++this.strangers > 1) this.gone()
+      } else if (this.failures > 6) {
+        tell("The server cannot be reached, or does not accept this address. Still trying…")
+      }
+    }
+
+    async serverAnswers() {
+      const address = this.url.split("?")[0].replace(/^ws/, "http")
+      // A websocket's address refuses a plain request with 400, which a proxy with nothing behind it does not.
+      return fetch(address, {cache: "no-store"}).then((reply) => reply.status === 400, () => false)
+    }
+
+    gone() {
+      tell("The server has forgotten this tab, along with its race, uploaded data and pins.", () => {
+        stored(this.settings)
+        location.reload()  // the address holds the settings, unless they are too long for it
+      })
+      this.over = true
+      this.hangUp()
+    }
+
+    count(count) {
+      this.kept.splice(0, count - this.counted)
+      this.counted = count
+    }
+
+    greet(secret, count) {
+      Object.assign(this, {secret, greeted: true, failures: 0, strangers: 0})
+      this.count(count)
+      this.kept.forEach((frame) => this.socket.send(frame))
+      tell("")
+      if (this.readyState === Socket.CONNECTING) {
+        this.readyState = Socket.OPEN
+        this.onopen()
+        const settings = stored(null)
+        if (settings) this.send(`~settings ${settings}`)
+      }
+    }
+
+    receive(data) {
+      this.heard = performance.now()
+      const [word, first, second] = typeof data === "string" && data[0] === "~" ? data.split(" ", 3) : []
+      if (word === "~hello") {
+        this.greet(first, Number(second))
+      } else if (word === "~gone") {
+        this.gone()
+      } else if (!this.greeted) {
+        this.lost()  // under `panel serve`, a process learns of lines only from its first visit, which was this one
+      } else if (word === "~beat") {
+        this.patience = PATIENCE_MS
+        this.count(Number(first))
+        this.socket.send(`~got ${this.got}`)
+      } else {
+        this.got += 1
+        word === "~settings" ? this.settings = data.slice(word.length + 1) : this.onmessage({data})
+      }
+    }
+
+    send(frame) {
+      if (this.over) return
+      this.kept.push(frame)
+      if (this.greeted) this.socket.send(frame)
+    }
+
+    close() {
+      if (this.greeted) this.socket.send("~bye")
+      this.over = true
+      this.hangUp()
+    }
+  }
+
+  window.WebSocket = new Proxy(Socket, {
+    construct: (_, [url, protocols]) => protocols?.[0] === "bokeh" ? new Line(url, protocols) : new Socket(url, protocols),
+  })
+})()
