@@ -1,4 +1,4 @@
-"""A visitor with no browser: it speaks Bokeh's protocol, presses buttons and reads the results table."""
+"""A visitor with no browser. It sends what a browser would, presses buttons and reads the results table."""
 
 import asyncio
 import html
@@ -11,14 +11,15 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-PATIENCE = 150
+PATIENCE = 200
 
 
-def _objects(node: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(node, dict) and node.get("type") == "object":
+def _dicts(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
         yield node
     for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
-        yield from _objects(child)
+        if isinstance(child, dict | list):
+            yield from _dicts(child)
 
 
 class Visitor:
@@ -26,19 +27,22 @@ class Visitor:
         self.rows: list[list[str]] = []
         """The cells of the results table."""
         self.status = ""
-        self._buttons: dict[str, str] = {}
+        self._screens: dict[str, str] = {}
+        """The id of each screen, by that of its drawing."""
+        self._trees: dict[str, str] = {}
+        self._got = 0
         self._changed = asyncio.Event()
 
     async def open(self, url: str) -> "Visitor":
-        page = await AsyncHTTPClient(max_clients=100).fetch(url, connect_timeout=PATIENCE, request_timeout=PATIENCE)
+        page = await AsyncHTTPClient(max_clients=200).fetch(url, connect_timeout=PATIENCE, request_timeout=PATIENCE)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        address = url.partition("?")[0].replace("http", "ws", 1).rstrip("/") + "/ws"
+        address = url.partition("?")[0].replace("http", "ws", 1).rstrip("/") + "/ws?line=new"
         request = HTTPRequest(address, connect_timeout=PATIENCE, request_timeout=PATIENCE)
         self._socket = await websocket_connect(request, on_message_callback=self._read, subprotocols=["bokeh", token])
-        await self._changed.wait()  # for the server's greeting
+        await self.until(lambda: self._got)
         self._send("PULL-DOC-REQ", {})
-        await self.until(lambda: self._buttons)
-        self._event({"name": "document_ready"})
+        await self.until(lambda: self._trees)
+        self._event("document_ready")
         await self.until(lambda: "<b>" in self.status)
         return self
 
@@ -46,30 +50,46 @@ class Visitor:
         for part in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
             self._socket.write_message(json.dumps(part))
 
-    def _event(self, event: dict[str, Any]) -> None:
-        data = {"type": "event", "values": {"type": "map", "entries": []}, **event}
+    def _event(self, name: str, **values: Any) -> None:
+        data = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
         self._send("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]})
 
     def _read(self, message: str | bytes | None) -> None:
         self._changed.set()
-        if not isinstance(message, str) or not ('"doc"' in message[:10] or '"text"' in message):
+        if isinstance(message, str) and message.startswith("~"):
+            self._socket.write_message(f"~got {self._got}") if message.startswith("~beat") else None
+            return
+        self._got += 1
+        if not isinstance(message, str) or not ('"tree"' in message or '"frame"' in message):
             return
         content = json.loads(message)
-        texts = [event["new"] for event in content.get("events", ()) if event.get("attr") == "text"]
-        for model in _objects(content.get("doc")):
-            attributes = model.get("attributes", {})
-            texts.append(attributes.get("text"))
-            self._buttons |= {name[3:]: model["id"] for name in attributes.get("css_classes", ()) if name[:3] == "do-"}
-        for markup in (html.unescape(text) for text in texts if isinstance(text, str)):
-            if markup.startswith("<table><tr><th>Method"):
-                rows = [re.findall("<td.*?>(.*?)</td>", row) for row in markup.split("<tr>")]
-                self.rows = [row for row in rows if len(row) > 1]
-            elif 'role="status"' in markup:
-                self.status = markup
+        for model in _dicts(content) if '"attributes"' in message else ():
+            data = model.get("attributes", {}).get("data")
+            if isinstance(data, dict) and (drawing := data.get("attributes", {}).get("drawing")):
+                self._screens[drawing["id"]] = model["id"]
+                self._show(drawing["id"], drawing["attributes"]["tree"])
+        for event in content.get("events", ()):
+            if event.get("attr") == "tree":
+                self._show(event["model"]["id"], event["new"])
+            elif event.get("attr") == "frame":
+                self._send("PATCH-DOC", {"events": [{**event, "attr": "painted"}]})
 
-    def press(self, button: str) -> None:
-        target = [["model", {"id": self._buttons[button]}]]
-        self._event({"name": "button_click", "values": {"type": "map", "entries": target}})
+    def _show(self, screen: str, tree: str) -> None:
+        self._trees[screen] = tree
+        for node in _dicts(json.loads(tree)):
+            look = str(node.get("class", "")).split()
+            if "results" in look and "markup" in node:
+                rows = [re.findall("<td.*?>(.*?)</td>", row) for row in node["markup"].split("<tr>")]
+                self.rows = [[html.unescape(cell) for cell in row] for row in rows if len(row) > 1]
+            elif "status-line" in look:
+                self.status = json.dumps(node, ensure_ascii=False)
+
+    def offers(self, control: str) -> str | None:
+        return next((screen for screen, tree in self._trees.items() if f'"id":"{control}"' in tree), None)
+
+    def press(self, control: str, value: Any = None) -> None:
+        data = {"type": "map", "entries": [["id", control], ["value", value], ["ticket", str(time.monotonic_ns())]]}
+        self._event("data_event", model={"id": self._screens[self.offers(control) or ""]}, data=data)
 
     async def until(self, condition: Callable[[], object]) -> None:
         async with asyncio.timeout(PATIENCE):
@@ -96,4 +116,5 @@ class Visitor:
         return await self.seconds("pause", lambda: not self.statuses & {"running"})
 
     def close(self) -> None:
+        self._socket.write_message("~bye")
         self._socket.close()
