@@ -31,7 +31,7 @@ WORST = (
     # The most generated data, an optimum that takes minutes, 120 runs, and Tune: all in workers.
     f"?{ENDLESS}&n=500&d=20000&penalty=fused-lasso&graph=chain&methods={','.join(['svrg-admm'] * 8)}",
     # The largest race that stays in the server's own process, with the method that holds the GIL longest.
-    f"?{ENDLESS}&n=1100&d=1000&methods={','.join(['prox-newton', 'svrg'] * 4)}",
+    f"?{ENDLESS}&n=2200&d=500&methods={','.join(['prox-newton', 'svrg'] * 4)}",
 )
 
 
@@ -45,7 +45,7 @@ def expected_rows() -> list[list[str]]:
 
 async def do_worst(url: str) -> Visitor:
     visitor = await Visitor().open(url)
-    await visitor.seconds("run", lambda: "running" in visitor.statuses)
+    await visitor.seconds("run", lambda: visitor.rows)
     visitor.press("page", "Tune")
     await visitor.until(lambda: visitor.offers("tune"))
     visitor.press("tune")
@@ -121,7 +121,7 @@ async def one_round(server: Any, real: Real, count: int, expected: list[list[str
     pauses, (own, rows) = await asyncio.gather(racing, loop.run_in_executor(real.thread, real.race))
     finished, memory = time.perf_counter(), megabytes(server)
     correct = sum([row[1:5] for row in each] == expected for each in (rows, *(visitor.rows for visitor in visitors)))
-    assert all("running" in visitor.statuses for visitor in heavy), [visitor.status for visitor in heavy]
+    assert not any(visitor.finished for visitor in heavy), [visitor.status for visitor in heavy]
     for visitor in (*visitors, *heavy):
         visitor.close()
     await asyncio.sleep(0.5)

@@ -26,14 +26,15 @@ def run(arguments: Namespace) -> None:
     if processes > 1 and not hasattr(os, "fork"):
         raise ValueError("--num-procs is not available on Windows. Leave it out.")
     gc.disable()  # importing makes no garbage, and looking for some slows it
-    from explorer.serving import ending
+    from explorer.serving import ending, start
     from explorer.work.pool import POOL
     from explorer.work.room import ROOM
 
     ROOM.share(processes)
     ending.end_on_signals()
     if processes == 1:
-        POOL.keep_ready(1)  # it starts on another core while Panel is imported
+        POOL.keep_ready(1)  # it starts, and compiles, on another core while Panel is imported
+        start.warm_up()
     from panel.io.server import get_server
 
     from explorer.serving.install import install

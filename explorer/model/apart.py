@@ -16,7 +16,7 @@ from solvers.running.result import Result
 
 NAME = "The race"
 FRAME_SECONDS = 0.1
-LIGHT = {"nonzeros": 1_100_000, "samples": 100_000, "features": 1000, "effort": 1e8}
+LIGHT = {"nonzeros": 1_100_000, "samples": 100_000, "features": 500, "effort": 1e8}
 """Up to these sizes, no set-up or iteration holds a shared thread, or the GIL, for long."""
 _POINTS = ("x", "steps")
 

@@ -125,7 +125,11 @@ def examine(jobs: Jobs, name: str, problem: BaseProblem, failed: Callable[[str],
 
 
 def keep_ready(values: dict[str, Any]) -> Preview:
-    """Build a problem here and now, have it examined, and keep it for every tab to come."""
+    """Build a problem here and now, and keep it for every tab to come."""
     _kept.append(made := _previews.setdefault(recipe.key(values), preview(values, None)))
-    examine(Jobs(lambda: None, print), "Finding F*", made.problem, print)
     return made
+
+
+def examine_ahead(problem: BaseProblem) -> None:
+    """For no tab. If it fails, the first tab that wants it tries again and is told."""
+    examine(Jobs(lambda: None, lambda _: None), "Finding F*", problem, lambda _: None)

@@ -22,6 +22,8 @@ class Standing(NamedTuple):
     """Whether nothing will happen until the user does something."""
     finished: bool = False
     activity: str = ""
+    stalled: bool = False
+    """Whether every run that is not over is waiting for the compiler."""
 
 
 class Contest(Protocol):
@@ -74,7 +76,7 @@ class Heat:
             activity = f"Compiling {late}. Each joins when it is ready, and none of this counts on the time axis."
         else:
             activity = f"Setting up {run.kind.label}…" if (run := race.preparing) else ""
-        return Standing(race.at_rest, race.finished, activity)
+        return Standing(race.at_rest, race.finished, activity, race.stalled)
 
     def collect(self, best: Optimum | None, hopeless: bool) -> None:
         for collector in self._collectors:

@@ -15,6 +15,7 @@ from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import Preview
 from explorer.model.settings import OWN_DATA, Settings, checked, defaults
 from explorer.racing.frames import Frames
+from explorer.racing.pool import PULSE
 from explorer.work.room import ROOM
 from solvers.kernels.cache import cache_notice
 from solvers.methods.registry import is_built_in
@@ -43,6 +44,7 @@ class State(param.Parameterized):
     dark = param.Boolean(False)
     presenting = param.Boolean(False)
     page = param.String("Race")
+    view = param.String("", doc="What Geometry shows, for its link.")
     lesson = param.Parameter(None, doc="The lesson being followed and the index of its step, or None.")
 
     def __init__(self, settings: Settings | None = None, **params: Any) -> None:
@@ -55,7 +57,7 @@ class State(param.Parameterized):
         self._standing = Standing()
         self._drawn = 0.0
         self._queued: str | None = None
-        """"run" or "step", if one was asked for while the problem was being built."""
+        """"run" or "step", if one has been asked for and has yet to begin."""
         self.settings.param.watch(self._settings_changed, list(self.settings.to_dict()))
         self.param.watch(self._settings_changed, "own_data")
         self._settings_changed()
@@ -103,13 +105,16 @@ class State(param.Parameterized):
             self.preview = made
             examine(self.jobs, _FOR_PREVIEW, made.problem, self.fail)
             self._rehearse()
-            self.frames.wake()
         else:
             self.error = self._builder.invalid
-        queued, self._queued = self._queued, None
-        if queued:
-            self.phase = "finished" if self.outcome else "idle"
-            self._begin(queued)
+        self.frames.wake()
+
+    def _dequeue(self) -> None:
+        if self._queued and not self.building:
+            queued, self._queued = self._queued, None
+            with param.parameterized.batch_call_watchers(self):
+                self.phase = "finished" if self.outcome else "idle"
+                self._begin(queued)
 
     def _rehearse(self) -> None:
         if self.preview and not (self.building or self._builder.invalid or entry.complaint(self.settings.to_dict())):
@@ -199,8 +204,10 @@ class State(param.Parameterized):
         if self._builder.unlucky:
             self.error = ""
             self._builder.build(self.settings.to_dict())
-        if self.building:
+        # A race's first frame is its dearest. When a class presses Run together, each waits for its turn to draw.
+        if self.building or PULSE.strained:
             self._queued, self.phase = action, "starting"
+            self.frames.wake()
         else:
             self._begin(action)
 
@@ -227,15 +234,18 @@ class State(param.Parameterized):
         self._replace(contest, outcome, "paused" if action == "step" else "running")
 
     def _too_soon(self) -> bool:
-        """Whether to skip a frame: the browser is behind, or at full speed the solvers need the processor."""
+        """Whether to skip a frame: the browser is behind, or the compiler or the solvers need the processor."""
         since = time.monotonic() - self._drawn
         if 0 < self.painted < self.frame and since < MAX_SECONDS_UNDRAWN:
             return True
+        if self._standing.stalled and self.activity == self._activity():
+            return since < MAX_SECONDS_UNDRAWN
         begun = self.outcome and all(len(curve) > 1 for curve in self.outcome.curves)
         return bool(begun) and self.settings.pace == "full" and since < FULL_SPEED_FRAME_SECONDS
 
     def _draw(self) -> bool:
         """Draw a frame, and say whether another should follow unasked."""
+        self._dequeue()
         heat, outcome = self._heat, self.outcome
         if heat:
             self._standing = standing = heat.tick()

@@ -35,6 +35,7 @@ OWNER = "background"
 
 _tried: set[str] = set()
 _left: list[str] = []
+_rehearsing: list[object] = []
 
 
 @functools.cache
@@ -70,18 +71,25 @@ def compile_method(name: str) -> None:
         (marks / name).touch()
 
 
-def rehearse(problem: BaseProblem, lineup: Sequence[Entrant]) -> None:
-    """Have these racers' kernels loaded, or else compiled, by the time that Run is pressed. Returns at once."""
+def rehearse(problem: BaseProblem, lineup: Sequence[Entrant]) -> threading.Event:
+    """Have these racers' kernels loaded, or else compiled, by the time that Run is pressed.
+
+    Returns at once, with an event that is set when the first of them is ready.
+    """
+    ready = threading.Event()
     new = [entrant for entrant in lineup if is_built_in(entrant.kind) and entrant.method not in _tried]
     _tried.update(entrant.method for entrant in new)
 
     def start(entrant: Entrant) -> None:
         Run(problem, entrant.method, entrant.options, Stopping()).start()
+        ready.set()
 
     if new:
         tasks: list[Callable[[], object]] = [lambda: meter(problem).read(problem.start())]  # every racer needs it
         tasks += [partial(start, entrant) for entrant in sorted(new, key=lambda each: bulk(each.kind.__module__))]
+        _rehearsing.append(tasks)
         threading.Thread(target=_see_through, args=(tasks,), name="rehearsal", daemon=True).start()
+    return ready
 
 
 def _see_through(tasks: list[Callable[[], object]]) -> None:
@@ -95,6 +103,7 @@ def _see_through(tasks: list[Callable[[], object]]) -> None:
             except compiling.Compiling as wait:
                 awaited[task] = wait.job
         time.sleep(0.05)
+    _rehearsing.remove(tasks)
 
 
 def by_demand(races: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -118,7 +127,7 @@ def _work_through(marks: Path) -> None:
         with contextlib.suppress(filelock.Timeout):
             turn.acquire(blocking=False)
             for name in _left[:most]:
-                if name not in jobs and not compiling.wanted():
+                if name not in jobs and not (compiling.wanted() or _rehearsing):
                     jobs[name] = POOL.submit("Compiling", partial(compile_method, name), 120, OWNER, at_once=most)
     turn.release(force=True)
 

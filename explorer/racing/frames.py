@@ -1,9 +1,10 @@
 """The one timer of a page: it draws frames while there is something to draw, and hands back what jobs have found."""
 
+import contextlib
 import math
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
 import panel as pn
@@ -13,6 +14,22 @@ from explorer.work.jobs import Jobs
 FRAME_MS = 50
 PAGES_AT_FULL_RATE = 5
 """Beyond this many, every page's timer slows down: a tick costs something even when it draws nothing."""
+
+
+@contextlib.contextmanager
+def _one_census() -> Iterator[None]:
+    """Bokeh walks the whole document after each new glyph. Once a frame is enough, and its `freeze` always walks."""
+    models, asked = getattr(pn.state.curdoc, "models", None), []
+    if models is None:
+        yield
+        return
+    models.invalidate = lambda: asked.append(True)
+    try:
+        yield
+    finally:
+        del models.invalidate
+        if asked:
+            models.invalidate()
 
 
 class Frames:
@@ -43,18 +60,20 @@ class Frames:
         """Have a frame drawn at the next tick."""
         self._drawn, self._due = 0.0, True
         if self._timer is None and not (self._closed or self.held):
-            self._timer = pn.state.add_periodic_callback(self.tick, FRAME_MS)
+            # In the background, Panel keeps no books on a callback. They would cost more than most ticks.
+            self._timer = pn.io.PeriodicCallback(callback=self.tick, period=FRAME_MS, background=True, log=False)
+            self._timer.start()
             self.ticking.add(self)
 
     def tick(self) -> None:
         began = time.monotonic()
         if not self.held and (self.jobs.answered or (self._due and self._has_turn(began))):
-            with pn.io.hold():
+            with pn.io.hold(), _one_census():
                 self.jobs.deliver()
                 self._due = False
                 self._due = self._draw() or self._due
             Frames._last_frame = self._drawn = time.monotonic()
-            Frames._cost += (min(self._drawn - began, 0.1) - Frames._cost) / 8
+            Frames._cost += (min(self._drawn - began, 0.2) - Frames._cost) / 8
         if self.held or not (self._due or self._idle() or self.jobs.pending):
             self._stop()
         elif self._timer is not None:

@@ -11,9 +11,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from explorer.racing.pace import Pace
-from explorer.racing.pool import CORES, SLICES
+from explorer.racing.pool import CORES, PULSE, SLICES
 from explorer.work.compiling import Compiling, delegated
 from explorer.work.job import Job
+from solvers.kernels.clock import thread_time
 from solvers.running.run import Run
 
 logger = logging.getLogger(__name__)
@@ -21,6 +22,9 @@ logger = logging.getLogger(__name__)
 SLICE_SECONDS = 0.03
 HEAD_START_SECONDS = 1.0
 """How long the runs that are ready wait for those that are not."""
+GREEDY_SECONDS = 2.0
+REST = 15
+"""While others are kept waiting, a race that has had `GREEDY_SECONDS` rests for this many times what it works."""
 LEAD = 0.15
 """How far, as a fraction, a run may get ahead of the last. Some slack keeps every core busy."""
 
@@ -37,6 +41,7 @@ class Race:
         self._parked: dict[Run, Job] = {}
         """Runs that cannot start until a worker has compiled a kernel."""
         self._first_ready = math.inf
+        self._spent = self._rest_until = 0.0
         self._owed = dict.fromkeys(self.runs, 0)
         """Single steps asked for and not yet taken."""
         self._stopping = False
@@ -57,6 +62,10 @@ class Race:
     @property
     def compiling(self) -> list[Run]:
         return [run for run in self._live() if run in self._parked]
+
+    @property
+    def stalled(self) -> bool:
+        return all(run in self._parked for run in self._live())
 
     @property
     def finished(self) -> bool:
@@ -129,6 +138,8 @@ class Race:
             for run in idle:
                 self._submit(run, run.stop)
             return
+        if time.monotonic() < self._rest_until:
+            return
         for run in idle:
             waits = run in self._parked and not self._parked[run].done
             if not (run in self._started or waits) and len(self._busy) < CORES:
@@ -154,12 +165,14 @@ class Race:
     def _submit(self, run: Run, task: Callable[[], None]) -> None:
         self._busy.add(run)
         try:
-            SLICES.submit(self._work, run, task)
+            SLICES.submit(self._work, run, task, time.monotonic())
         except RuntimeError:  # the interpreter is shutting down
             self._busy.discard(run)
 
-    def _work(self, run: Run, task: Callable[[], None]) -> None:
-        starting = run not in self._started
+    def _work(self, run: Run, task: Callable[[], None], queued: float) -> None:
+        if self._spent <= GREEDY_SECONDS and time.monotonic() > queued + 2 * SLICE_SECONDS:
+            PULSE.kept_waiting()
+        starting, began = run not in self._started, thread_time()
         try:
             with delegated(restartable=starting):
                 task()
@@ -176,6 +189,9 @@ class Race:
             self.failures[run] = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
         with self._lock:
             self._busy.discard(run)
+            self._spent += (spent := thread_time() - began)
+            if self._spent > GREEDY_SECONDS and (PULSE.strained or PULSE.crowded):
+                self._rest_until = max(self._rest_until, time.monotonic()) + min(REST * spent, 3.0)
             if starting:
                 if not any(other in self._started for other in self._live()):
                     self._pace.catch_up(0.0)  # one that joins an empty track can be watched from its start

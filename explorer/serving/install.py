@@ -4,7 +4,6 @@ import contextlib
 import gc
 import logging
 import os
-import threading
 import weakref
 from typing import Any
 
@@ -17,12 +16,9 @@ from tornado.httputil import HTTPServerRequest
 from tornado.ioloop import PeriodicCallback
 from tornado.routing import AnyMatches, Router
 
-from explorer.model import building, presets, warming
-from explorer.model.lineup import entrants
-from explorer.model.settings import checked, defaults
-from explorer.serving import ending, line, tabs
+from explorer.racing.pool import PULSE
+from explorer.serving import ending, line, start, tabs
 from explorer.serving.siblings import PassOn, Siblings, hops
-from explorer.teaching import lesson
 from explorer.work.pool import POOL
 from explorer.work.room import ROOM
 
@@ -77,14 +73,6 @@ def _beat() -> None:
         each.beat()
 
 
-def _warm_up() -> None:
-    """The opening race first, then the lessons' methods in their order, then the rest."""
-    opening = checked({**defaults(), **presets.OPENING})
-    warming.rehearse(building.keep_ready(opening).problem, entrants(opening["methods"]))
-    steps = [step.settings for each in lesson.catalogue()[0].values() for step in each.steps]
-    warming.compile_in_background(warming.by_demand([opening, *({**defaults(), **step} for step in steps)]))
-
-
 def _prepare_process(processes: int) -> None:
     ROOM.share(processes)
     POOL.keep_ready(2)
@@ -98,9 +86,9 @@ def _prepare_process(processes: int) -> None:
     gc.set_threshold(20_000, 10, 10)
     settings.perform_document_validation = False  # a tenth of the time that a page takes to open
     line.Opening.opened = tabs.connect
+    PeriodicCallback(PULSE.beat, 1000 * PULSE.SECONDS).start()
     PeriodicCallback(_beat, 1000 * line.BEAT_SECONDS).start()
-    if os.environ.get("DESCENT_PRECOMPILE") != "0":
-        threading.Thread(target=_warm_up, name="warming", daemon=True).start()
+    start.warm_up()
 
 
 def _server_of(context: Any) -> HTTPServer | None:

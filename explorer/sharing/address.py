@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlencode
 
 from explorer.model.state import State
 from explorer.sharing import link
@@ -10,14 +11,11 @@ from explorer.sharing import link
 
 def search(state: State) -> str:
     values = state.settings.to_dict()
-    if state.lesson and state.lesson.is_shown_by(values):
+    view = f"&{urlencode({'view': state.view})}" if state.page == "Geometry" and state.view else ""
+    if state.lesson and state.lesson.is_shown_by(values) and not view:
         return f"?{state.lesson.query}"
-    query = link.query(values)
-    return (
-        f"?{query}" + f"&page={state.page.replace(' ', '+')}" * (state.page != "Race")
-        if len(query) <= link.MAX_LENGTH
-        else ""
-    )
+    query, page = link.query(values), f"&{urlencode({'page': state.page})}" * (state.page != "Race")
+    return f"?{query}{page}{view}" if len(query) <= link.MAX_LENGTH else ""
 
 
 def follow(state: State, location: Any, overflow: Callable[[str], None]) -> None:
@@ -28,4 +26,4 @@ def follow(state: State, location: Any, overflow: Callable[[str], None]) -> None
         overflow("" if query else json.dumps(state.settings.to_dict()))
 
     state.settings.param.watch(update, list(state.settings.to_dict()))
-    state.param.watch(update, ["lesson", "page", "phase"])
+    state.param.watch(update, ["lesson", "page", "phase", "view"])

@@ -60,6 +60,11 @@ class Job:
     def long(self) -> bool:
         return self.seconds > LONG_ABOVE
 
+    @property
+    def urgent(self) -> bool:
+        """Whether it is the server's own, which every visitor may be waiting for."""
+        return isinstance(self.owner, str)
+
     def finish(self, result: Any = None, error: str | None = None) -> None:
         self.result, self.error, self.work = result, error, None
         self.done = True

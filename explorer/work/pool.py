@@ -113,8 +113,9 @@ class Pool:
     def _staff(self) -> None:
         now = time.monotonic()
         quick = sum(job.cpu < QUICK_SECONDS and now - (job.began or now) < 5 for job in self._running)
-        needed = max(self._spare, bool(self._eligible()))
-        if self.closed or self._starting or self._idle + quick >= needed:
+        eligible = self._eligible()
+        needed = max(self._spare, bool(eligible), min(CORES, sum(job.urgent for job in eligible)))
+        if self.closed or self._starting >= CORES or self._starting + self._idle + quick >= needed:
             return
         if self._idle + len(self._running) < MAX_WORKERS:
             self._starting += 1

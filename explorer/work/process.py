@@ -20,7 +20,7 @@ import solvers
 from explorer.work import worker
 from explorer.work.job import Job, explain, fault
 from explorer.work.parcel import Shared, pack, receive, send, unpack
-from explorer.work.room import GB, ROOM
+from explorer.work.room import GB, ROOM, give_way
 from solvers.methods.registry import is_built_in
 
 logger = logging.getLogger(__name__)
@@ -29,6 +29,8 @@ GRACE_SECONDS = 1.0
 """An unwanted job may go on for this long, which is cheaper than starting another process."""
 STALLED = 10
 """A job also ends after this many times its budget on the wall clock."""
+SLOW_SECONDS = 3.0
+"""On a server, a job that has taken this long gives way to the rest. That cannot be undone, so its worker then goes."""
 BLOATED = 200e6
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -119,7 +121,7 @@ class Process:
                 self._check(job, began)
                 meanwhile()
         with contextlib.suppress(psutil.Error):
-            self.fit = self._measure()[1] < self._baseline + BLOATED
+            self.fit &= self._measure()[1] < self._baseline + BLOATED
         if parcel.kind == "foreign":
             raise Foreign
         if parcel.kind == "fault":
@@ -131,6 +133,9 @@ class Process:
         (cpu, memory), now, budget = self._measure(), time.monotonic(), job.seconds * ROOM.patience
         if cpu - began > job.cpu + 0.25:
             job.cpu, job.stirred = cpu - began, now
+        if ROOM.shared and self.fit and job.cpu > SLOW_SECONDS and not job.urgent:
+            self.fit = False
+            give_way(10, self._handle.pid if self._handle else None)
         if now > job.unwanted_since + GRACE_SECONDS:
             raise Ended("was cancelled.")
         if cpu - began > budget or now - (job.began or now) > STALLED * budget:

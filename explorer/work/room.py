@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,6 +22,17 @@ def machine_memory() -> float:
         with contextlib.suppress(OSError, ValueError):
             sizes.append(int(Path(path).read_text()))
     return min(sizes)
+
+
+def give_way(steps: int, pid: int | None = None, thread: int | None = None) -> None:
+    """Lower the priority of a process or, where the system allows, of one of its threads. Drawing comes first."""
+    with contextlib.suppress(psutil.Error, OSError):
+        process = psutil.Process(pid)
+        if sys.platform == "linux":  # where each thread has a priority of its own
+            for each in [thread] if thread else [found.id for found in process.threads()]:
+                os.setpriority(os.PRIO_PROCESS, each, os.getpriority(os.PRIO_PROCESS, each) + steps)
+        elif thread is None:
+            process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else process.nice() + steps)
 
 
 def _setting(name: str, default: float) -> float:

@@ -11,10 +11,10 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import filelock
-import psutil
 
 import solvers
 from explorer.work.parcel import Parcel, Shared, pack, receive, send, unpack
+from explorer.work.room import give_way
 from solvers.kernels import cache
 
 SETTINGS = "DESCENT_"
@@ -81,9 +81,7 @@ def begin(incoming: Connection, outgoing: Connection) -> None:
     _pipe, cache.around_compiling = outgoing, _alone
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C, or a notebook's Interrupt, is for the server to act on
     threading.Thread(target=_listen, args=(incoming,), daemon=True).start()
-    with contextlib.suppress(psutil.Error):  # drawing comes first
-        me = psutil.Process()
-        me.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or me.nice() + 5 * (me.nice() < 5))
+    give_way(3)
 
 
 def _accept() -> Callable[[], Any]:
