@@ -113,7 +113,7 @@ def _experiment(index: dict[str, Any], arrays: dict[str, Any], limits: Limits) -
     problem, best = recipe.build(values, data or None), index["race"]["optimum"]
     if best:
         value, gap = (float(number) for number in _floats(arrays["optimum/numbers"]))
-        checks.one_of("kind of optimum", best["kind"], ("certified", "estimate", "none"))
+        checks.one_of("kind of optimum", best["kind"], ("certified", "estimate", "given", "none"))
         best = Optimum(_floats(arrays.get("optimum/x")), value, gap, best["kind"], str(best["message"]))
     shape = problem.start().shape
     if any(x is not None and x.shape != shape for x in (best.x if best else None, *(curve.x for curve in raced))):
