@@ -19,7 +19,7 @@ Row = tuple[int, list[str]]
 SEPARATOR = "\x1f"
 _ABSENT = ("", "?", "NA", "N/A", "NaN", "nan", "#N/A", "NULL", "null")
 """The usual marks of a missing number. A column with any other is read as text, and parsed cell by cell."""
-_SLAB, _SLAB_PER_COLUMN = 2**21, 20_000
+_SLAB, _SLAB_PER_COLUMN = 2**20, 10_000
 """Bytes parsed at a time. Each slab costs some time for each column."""
 
 

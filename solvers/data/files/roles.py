@@ -152,10 +152,11 @@ def _floats(column: Any) -> Any:
 
 def _serial_dates(values: Any, name: str) -> bool:
     """Days since 1900 as spreadsheets count them, or dates like 20240131, in a column that is called a date."""
+    if not _parts(name) & {"date", "datum"} or _parts(name) & {"to", "since"}:
+        return False
     known = values[np.isfinite(values)]
     spans = ((15_000, 75_000), (19_000_101, 21_001_231))
-    dated = bool(_parts(name) & {"date", "datum"}) and not _parts(name) & {"to", "since"} and known.size > 0
-    return dated and any(low <= known.min() and known.max() <= high for low, high in spans)
+    return known.size > 0 and any(low <= known.min() and known.max() <= high for low, high in spans)
 
 
 def _plainly_identifier(column: Any, values: Any, name: str, named: bool) -> bool:
@@ -173,6 +174,8 @@ _CODES = "holds long whole numbers that seldom repeat"
 
 def _sign(values: Any, name: str, named: bool, first: bool) -> tuple[str, bool] | None:
     """What makes a column of numbers look like an identifier, and whether that is enough to leave it out."""
+    if (np.modf(values[:100])[0] > 0).any():
+        return None
     known = values[np.isfinite(values)]
     n, words = len(known), _parts(name)
     if n < max(5, 0.9 * len(values)) or (known != known.round()).any() or not 0 <= known.min() <= known.max() < 1e18:
