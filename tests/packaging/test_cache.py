@@ -24,10 +24,14 @@ def solve(cache, source=ROOT):
     return json.loads(done.stdout), done.stderr
 
 
-def test_a_second_process_compiles_nothing_until_a_primitive_changes(tmp_path):
+def test_a_second_process_compiles_nothing_until_a_file_is_damaged_or_a_primitive_changes(tmp_path):
     shutil.copytree(ROOT / "solvers", tmp_path / "solvers")
     first, second = (solve(tmp_path / "cache", tmp_path)[0] for _ in range(2))
     assert first["compiled"] > 0 and second["compiled"] == 0 and first["x"] == second["x"] != 0
+    for suffix in ("nbi", "nbc"):  # as a crash leaves them
+        next((tmp_path / "cache").rglob(f"meter.*.{suffix}")).write_bytes(b"")
+        again = solve(tmp_path / "cache", tmp_path)[0]
+        assert again["compiled"] > 0 and again["x"] == first["x"]
     primitive = tmp_path / "solvers" / "kernels" / "prox.py"
     primitive.write_text(primitive.read_text().replace("z = (u - kept) * factor", "z = 0.0 * factor"))
     assert solve(tmp_path / "cache", tmp_path)[0]["x"] == 0
