@@ -34,7 +34,7 @@ def _option(name: str, option: Option[Any]) -> str:
 def _card(kind: type[solvers.Method]) -> list[str]:
     card = kind.card
     facts = {
-        "Needs": " ".join(str(need.__doc__) for need in kind.needs),
+        "Needs": "; ".join(need.about for need in kind.needs) + ".",
         "Guarantee": card.guarantee,
         "Cost": card.cost,
         "Departures": card.departures,

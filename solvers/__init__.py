@@ -13,9 +13,10 @@ from solvers.methods.options import Number
 from solvers.methods.registry import METHODS, register
 from solvers.problems.blocks import Blocks
 from solvers.problems.eigen import EigenProblem
-from solvers.problems.fused import GraphFusedLasso
-from solvers.problems.nonconvex import L0, MCP, CappedL1, LogSum
-from solvers.problems.penalties import Box, ElasticNet, GroupLasso, Lasso, NonNegative, Ridge
+from solvers.problems.function import Function
+from solvers.problems.penalties.elastic import Box, ElasticNet, GroupLasso, Lasso, NonNegative, Ridge
+from solvers.problems.penalties.fused import GraphFusedLasso
+from solvers.problems.penalties.nonconvex import L0, MCP, CappedL1, LogSum
 from solvers.problems.problem import Problem
 from solvers.running.optimum import optimum
 from solvers.running.solve import lipschitz, solve
@@ -34,6 +35,7 @@ __all__ = [
     "Dataset",
     "EigenProblem",
     "ElasticNet",
+    "Function",
     "GraphFusedLasso",
     "GroupLasso",
     "Lasso",

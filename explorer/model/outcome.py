@@ -9,9 +9,10 @@ from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
 from solvers.methods.registry import METHODS
 from solvers.problems.base import BaseProblem, Optimum
-from solvers.running.advice import BELOW_THE_OPTIMUM
+from solvers.running.advice import BELOW_THE_OPTIMUM, BELOW_WHAT_WAS_GIVEN
 
 TINY = 1e-18
+_UNDERSHOTS = (BELOW_THE_OPTIMUM, BELOW_WHAT_WAS_GIVEN)
 
 
 def floor_of(best: Optimum | None) -> float:
@@ -51,7 +52,7 @@ class Curve:
         """What the table says beside the numbers."""
         if self.pinned_from:
             return self.pinned_from
-        if self.status in ("diverged", "failed") or self.message.endswith(BELOW_THE_OPTIMUM):
+        if self.status in ("diverged", "failed") or any(words in self.message for words in _UNDERSHOTS):
             return self.message
         return " ".join(filter(None, [self.guarantee and f"{self.guarantee}.", self.caveats]))
 
@@ -82,7 +83,7 @@ class Outcome:
         user = next((kind.label for curve, kind in known if kind.uses_gamma(curve.options)), None)
         for curve, kind in known:
             curve.caveats = kind.departure(self.problem, curve.options)
-            if user and getattr(self.problem, "gamma", 0) > 0 and kind.uses_gamma(curve.options) is False:
+            if user and self.problem.gamma > 0 and kind.uses_gamma(curve.options) is False:
                 remedy = ": try its option strong" * ("strong" in kind.options)
                 curve.caveats = f"{curve.caveats} Ignores the strong convexity that {user} uses{remedy}.".strip()
 

@@ -12,7 +12,7 @@ def rounding(f: float, r: Floats, u: Floats) -> float:
     sensitivity = 0.0
     for i in range(u.size):
         sensitivity += abs(r[i] * u[i]) + 1e-14 * u[i] * u[i]
-    return 2e-15 * (f + sensitivity / u.size) + 1e-290
+    return 2e-15 * (abs(f) + sensitivity / u.size) + 1e-290
 
 
 @inline

@@ -3,23 +3,18 @@
 from typing import NamedTuple
 
 from solvers.arrays import Floats
+from solvers.kernels.callbacks import MAP, VALUE, call
 from solvers.kernels.elementary import exp, log1p
 from solvers.kernels.jit import inline, primitive, reduction
-
-LOGISTIC, SQUARED, SQUARED_HINGE, HUBER, PHASE_RETRIEVAL = range(5)
-CODES = {
-    "logistic": LOGISTIC,
-    "squared": SQUARED,
-    "squared-hinge": SQUARED_HINGE,
-    "huber": HUBER,
-    "phase-retrieval": PHASE_RETRIEVAL,
-}
+from solvers.problems.codes import CALLED, LOGISTIC, PHASE_RETRIEVAL, SQUARED_HINGE
 
 
 class Loss(NamedTuple):
     code: int
     delta: float
     """Where a residual is clipped: Huber's parameter, and infinite for the squared loss."""
+    address: int
+    """Of the Python function that stands for a loss with no compiled branch."""
 
 
 @inline
@@ -53,7 +48,9 @@ def derivative(loss: Loss, u: float, y: float) -> float:
 @primitive
 def derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
     """`derivative` for every margin in u, with the code tested outside the loops so that they vectorise."""
-    if loss.code == LOGISTIC:
+    if loss.code == CALLED:
+        call(loss.address, MAP, u, out, 0, u.size, 0.0)
+    elif loss.code == LOGISTIC:
         for i in range(u.size):
             out[i] = logistic_derivative(u[i], y[i])
     elif loss.code == SQUARED_HINGE:
@@ -105,6 +102,8 @@ def _sum_of_losses(loss: Loss, u: Floats, y: Floats) -> float:
 @primitive
 def mean_loss(loss: Loss, u: Floats, y: Floats) -> float:
     """f, from the margins u. Compensated over chunks, so that a gap of 1e-15 is not lost in the sum."""
+    if loss.code == CALLED:
+        return call(loss.address, VALUE, u, u, 0, u.size, 0.0)
     total = lost = 0.0
     for start in range(0, u.size, 128):
         term = _sum_of_losses(loss, u[start : start + 128], y[start : start + 128]) - lost

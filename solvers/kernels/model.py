@@ -3,22 +3,19 @@
 Every problem has the same numba type, so changing the data, the loss or the penalty compiles nothing.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from solvers.arrays import Floats, Ints, Matrix
-from solvers.kernels.jit import primitive
+from solvers.arrays import Floats, Index, Ints, Matrix
+from solvers.kernels.callbacks import addresses
+from solvers.kernels.jit import inline, primitive
 from solvers.kernels.linear import Lines, lines, multiply, sum_of_lines
-from solvers.kernels.losses import CODES, Loss, derivatives
-from solvers.problems.nonconvex import NonconvexPenalty
-from solvers.problems.penalties import ConvexPenalty
+from solvers.kernels.losses import Loss, derivatives
+from solvers.problems.codes import CALLED
 from solvers.problems.problem import Problem
 
-CONVEX, CAPPED_MIN, CAPPED_MAX, MCP, LOG_SUM, L0 = range(6)
-_SHAPES = {"CappedL1 min": CAPPED_MIN, "CappedL1 max": CAPPED_MAX, "MCP": MCP, "LogSum": LOG_SUM, "L0": L0}
 _NO_COLUMNS = lines(np.empty((0, 0)))
 
 
@@ -33,9 +30,11 @@ class Penalty(NamedTuple):
     lower: float
     upper: float
     grouped: bool
-    count: int  # type: ignore[assignment]
     shape: int
     cap: float
+    count: int  # type: ignore[assignment]
+    address: int
+    """Of the Python function that stands for it, if its shape is CALLED."""
 
 
 class Model(NamedTuple):
@@ -54,15 +53,6 @@ class Model(NamedTuple):
     """The strong convexity of g."""
 
 
-def _penalty(problem: Problem) -> Penalty:
-    """The fused lasso is left out: the ADMM methods hold it themselves."""
-    g, count = problem.penalty, problem.data.n_features
-    if isinstance(g, NonconvexPenalty):
-        return Penalty(g.l1, 0.0, -g.radius, g.radius, False, count, _SHAPES[g.shape], g.cap)
-    g = g if isinstance(g, ConvexPenalty) else ConvexPenalty()
-    return Penalty(g.l1, g.l2, g.lower, g.upper, g.grouped, count, CONVEX, 0.0)
-
-
 def _columns(X: Matrix) -> Lines:
     return lines(X.T.tocsr() if sp.issparse(X) else X.T)
 
@@ -72,6 +62,7 @@ def model(problem: Problem, columns: bool = True) -> Model:
 
     def build() -> Model:
         X, order = problem.ordered, problem.partition.order.tobytes()
+        loss, penalty = addresses(problem)
         return Model(
             n=problem.n,
             d=problem.d,
@@ -80,12 +71,18 @@ def model(problem: Problem, columns: bool = True) -> Model:
             columns=problem.shared("lines by column", order, lambda: _columns(X), keep=2) if columns else _NO_COLUMNS,
             y=problem.y.copy(),
             blocks=problem.partition.ptr.astype(np.int64),
-            loss=Loss(CODES[problem.loss.name], getattr(problem.loss, "delta", math.inf)),
-            g=_penalty(problem),
+            loss=Loss(problem.loss.code, problem.loss.parameter, loss),
+            g=Penalty(*problem.penalty.compiled, problem.data.n_features, penalty),
             gamma=problem.gamma,
         )
 
     return problem.memo.get(("model", columns), build)
+
+
+@inline
+def reads_every_row(P: Model, first: Index, last: Index) -> bool:
+    """Whether these columns are better, or have to be, handled with all the margins than with those they touch."""
+    return P.columns.ptr[last] - P.columns.ptr[first] >= P.n or P.loss.code == CALLED
 
 
 @primitive

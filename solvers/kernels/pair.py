@@ -11,7 +11,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.kernels.jit import inline, primitive
 from solvers.kernels.linear import add, combine
-from solvers.kernels.model import Model
+from solvers.kernels.model import Model, reads_every_row
 from solvers.kernels.tracking import Tracker, block_gradient, tracker
 
 
@@ -34,7 +34,7 @@ def pair(P: Model, x: Floats) -> Pair:
 def gradient_at(P: Model, Z: Pair, j: int, c: float) -> None:
     """Block j of the gradient of f + (l2/2) |.|^2 at p + c q."""
     X, first, last = P.columns, P.blocks[j], P.blocks[j + 1]
-    if X.ptr[last] - X.ptr[first] >= P.n:
+    if reads_every_row(P, first, last):
         combine(1.0, Z.u_p, c, Z.u_q, Z.T.u)
     else:
         for t in X.idx[X.ptr[first] : X.ptr[last]]:

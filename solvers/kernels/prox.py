@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats, Index
+from solvers.kernels.callbacks import MAP, VALUE, call
 from solvers.kernels.jit import inline, primitive
 from solvers.kernels.model import Model, Penalty
+from solvers.problems.codes import CALLED
 
 
 @inline
@@ -25,6 +27,9 @@ def prox_range(g: Penalty, first: Index, last: Index, t: float, x: Floats) -> No
     lo, hi = np.uint64(first), np.uint64(min(np.int64(last), np.int64(g.count)))
     threshold, factor = t * g.l1, 1.0 / (1.0 + t * g.l2)
     if g.grouped:
+        if g.shape == CALLED:
+            call(g.address, MAP, x, x, lo, hi, t)
+            return
         squares = 0.0
         for i in range(lo, hi):
             squares += x[i] * x[i]
@@ -42,7 +47,7 @@ def prox_block(P: Model, j: int, t: float, x: Floats) -> None:
 
 @primitive
 def prox(P: Model, t: float, x: Floats) -> None:
-    if P.g.grouped:
+    if P.g.grouped and P.g.shape != CALLED:
         for j in range(P.m):
             prox_block(P, j, t, x)
     else:
@@ -52,6 +57,8 @@ def prox(P: Model, t: float, x: Floats) -> None:
 @primitive
 def penalty_value(P: Model, x: Floats) -> float:
     """g(x), for an x inside the box."""
+    if P.g.shape == CALLED:
+        return call(P.g.address, VALUE, x, x, 0, P.g.count, 0.0)
     total = 0.0
     for j in range(P.m):
         sizes = squares = 0.0

@@ -9,9 +9,10 @@ from solvers.arrays import Floats, Index, Ints
 from solvers.kernels.elementary import exp
 from solvers.kernels.jit import inline, primitive, reduction
 from solvers.kernels.linear import add, copy, inner, multiply
-from solvers.kernels.losses import LOGISTIC, derivatives, logistic_derivative, mean_loss
-from solvers.kernels.model import Model, margins
+from solvers.kernels.losses import derivatives, logistic_derivative, mean_loss
+from solvers.kernels.model import Model, margins, reads_every_row
 from solvers.kernels.prox import prox_block
+from solvers.problems.codes import LOGISTIC
 
 _REACH = 600.0
 """How large a margin may get before its exponential is in danger of overflow."""
@@ -148,7 +149,7 @@ def _logistic_sum(u: Floats, y: Floats, idx: Ints, val: Floats) -> float:
 def block_gradient(P: Model, T: Tracker, j: int, out: Floats) -> None:
     """Block j of the gradient of f at the tracked point, written into block j of `out`."""
     X, first, last = P.columns, P.blocks[j], P.blocks[j + 1]
-    if X.ptr[last] - X.ptr[first] >= P.n:
+    if reads_every_row(P, first, last):
         _gradient_range(P, T, first, last, out)
         return
     for i in range(first, last):

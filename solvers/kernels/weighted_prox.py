@@ -7,8 +7,9 @@ import math
 
 from solvers.arrays import Floats
 from solvers.kernels.jit import inline, primitive
-from solvers.kernels.model import CAPPED_MAX, CAPPED_MIN, CONVEX, LOG_SUM, MCP, Model, Penalty
+from solvers.kernels.model import Model, Penalty
 from solvers.kernels.prox import shrink
+from solvers.problems.codes import CAPPED_MAX, CAPPED_MIN, CONVEX, LOG_SUM, MCP
 
 
 @inline

@@ -11,8 +11,8 @@ from solvers import checks
 from solvers.arrays import Floats
 from solvers.kernels.model import model
 from solvers.kernels.sampling import stream
-from solvers.methods.needs import COMPOSITE, Need
 from solvers.methods.options import Option
+from solvers.problems import offers
 from solvers.problems.problem import Problem
 
 
@@ -72,7 +72,7 @@ class Method:
     label: ClassVar[str]
     family: ClassVar[str] = "Your own"
     card: ClassVar[Card] = Card()
-    needs: ClassVar[tuple[Need, ...]] = COMPOSITE
+    needs: ClassVar[tuple[offers.Offer, ...]] = offers.COMPOSITE
     options: ClassVar[dict[str, Option[Any]]] = {}
     randomised: ClassVar[bool] = False
     converges: ClassVar[bool] = True

@@ -1,15 +1,13 @@
 """Every method by name."""
 
-import importlib
-import pkgutil
 import re
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TypeVar
 
-import solvers.methods
 from solvers import checks
 from solvers.methods.base import Method
+from solvers.problems import declared
 
 M = TypeVar("M", bound=type[Method])
 
@@ -47,5 +45,4 @@ def find(name: object) -> type[Method]:
 
 def discover() -> None:
     """Import every file in every family's folder."""
-    for module in pkgutil.walk_packages(solvers.methods.__path__, "solvers.methods."):
-        importlib.import_module(module.name)
+    declared.discover("solvers.methods")

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
 from solvers.memo import Memo
+from solvers.problems import offers
+from solvers.problems.declared import Declared, Registry, Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +19,14 @@ class Optimum:
     """A minimiser `x` and its objective `value`, which is at most `gap` above the true minimum.
 
     `kind` is "certified" when `gap` is a duality gap, and "estimate" when it is a Newton decrement or a duality gap
-    too loose to be useful. It is "none" when nothing vouches for a minimum: then `x` is None and `gap` is infinite.
-    `message` explains the last two.
+    too loose to be useful. It is "given" when the user said what the minimum is, and "none" when nothing vouches for
+    one. With these two `x` is None, and with "none" `gap` is infinite. `message` explains all but the first.
     """
 
     x: Floats | None = field(repr=False)
     value: float
     gap: float
-    kind: Literal["certified", "estimate", "none"] = "certified"
+    kind: Literal["certified", "estimate", "given", "none"] = "certified"
     message: str = ""
     lowest: float = field(default=-math.inf, repr=False)
     """An objective below this is not rounding: it shows that `value` is wrong."""
@@ -35,13 +37,55 @@ class Optimum:
         return max(self.gap, 4 * float(np.spacing(abs(self.value))))
 
 
-class BaseProblem:
+class BaseProblem(Declared):
+    """A kind of problem. One that is registered in `KINDS` stands in the menu beside the losses."""
+
+    uses_data: ClassVar[bool] = True
+    composite: ClassVar[bool] = False
+    """Whether it takes a penalty and blocks."""
+    least_size: ClassVar[float] = 1e-12
+    """A rise in the objective is measured against its first value, or this if that is smaller."""
+
     data: Dataset
     memo: Memo
+    d: int
+
+    @classmethod
+    def arguments(cls, values: Values, data: Any, penalty: Any, blocks: Any) -> tuple[list[Any], dict[str, Any]]:
+        """What its constructor is called with for these settings, whether to build it or to write a script."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """For a caption, apart from its data, penalty and blocks."""
+        raise NotImplementedError
+
+    @property
+    def offers(self) -> set[offers.Offer]:
+        raise NotImplementedError
 
     @property
     def convex(self) -> bool:
-        raise NotImplementedError
+        return offers.CONVEX in self.offers
+
+    @property
+    def certified_by(self) -> str | None:
+        """Which reference solver finds F* when there is no `exact_optimum`. None if none can."""
+        return None
+
+    @property
+    def gamma(self) -> float:
+        """The strong convexity that methods may use."""
+        return 0.0
+
+    @property
+    def levels(self) -> dict[str, float]:
+        """The smoothness constants that mean something for it. There may be none."""
+        return {}
+
+    @property
+    def caveat(self) -> str:
+        """What every result on it must say."""
+        return ""
 
     @property
     def certifiable(self) -> bool:
@@ -72,6 +116,9 @@ class BaseProblem:
         """A checked copy of `x0`, or the default start."""
         raise NotImplementedError
 
+    def random_start(self, seed: int) -> Floats:
+        return self.start(seed)
+
     def objective(self, x: Floats) -> float:
         raise NotImplementedError
 
@@ -84,8 +131,11 @@ class BaseProblem:
         return {}
 
     def exact_optimum(self) -> Optimum | None:
-        """The optimum, where linear algebra gives it directly."""
+        """The optimum, where it is known without a search."""
         return None
+
+
+KINDS = Registry[BaseProblem]()
 
 
 def checked_point(name: str, x: object, shape: tuple[int, ...]) -> Floats:

@@ -1,12 +1,14 @@
 """The duality gap, which bounds F(x) - F* from above without knowing F*."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.problems.fused import GraphFusedLasso
-from solvers.problems.penalties import ConvexPenalty
+from solvers.problems import offers
+from solvers.problems.penalties.elastic import ConvexPenalty
+from solvers.problems.penalties.fused import GraphFusedLasso
 from solvers.problems.problem import Problem
 
 
@@ -15,9 +17,20 @@ def duality_gap(problem: Problem, x: Floats) -> float:
 
     D(theta) = -mean_i loss*(theta_i) - g*(-X' theta / n).
     """
-    g, X, y = problem.penalty, problem.data.X, problem.y
-    assert isinstance(g, ConvexPenalty)
     margins, theta, s = _dual_point(problem, x)
+    if offers.ELASTIC in problem.offers:
+        theta, g_star, rounding = _elastic_dual(problem, x, margins, theta, s)
+    else:
+        g_star, rounding = problem.penalty.conjugate(s, problem.block_of), 0.0
+    loss_terms = problem.loss.value(margins, problem.y) + problem.loss.conjugate(theta, problem.y)
+    return max(0.0, float(loss_terms.mean() + problem.g(x) + g_star)) + rounding
+
+
+def _elastic_dual(
+    problem: Problem, x: Floats, margins: Floats, theta: Floats, s: Floats
+) -> tuple[Floats, float, float]:
+    """A feasible theta, the penalty's conjugate there, and what rounding may add to the gap."""
+    g, X = cast(ConvexPenalty, problem.penalty), problem.data.X
     if g.l1 > 0 and g.l2 == 0:
         # Where the box is open, g* is finite only if s is within l1. Shrinking theta keeps it in loss*'s domain.
         exposed = np.where(s > 0, g.upper == math.inf, g.lower == -math.inf)
@@ -34,18 +47,15 @@ def duality_gap(problem: Problem, x: Floats) -> float:
         # A constraint on theta counts as met if it is met to within the rounding of X' theta.
         noise = 1e-13 * (g.l1 + abs(X).T @ (np.abs(theta) + np.abs(margins)) / problem.n)
         if np.any(np.abs(excess[unbounded]) > noise[unbounded]):
-            return math.inf
+            return theta, math.inf, 0.0
         maximiser[unbounded] = np.clip(0.0, g.lower, g.upper)
         rounding = float(np.abs(excess * x[: len(s)])[unbounded].sum())
-    g_star = s @ maximiser - g.value(maximiser, problem.block_of)
-    loss_terms = problem.loss.value(margins, y) + problem.loss.conjugate(theta, y)
-    return max(0.0, float(loss_terms.mean() + problem.g(x) + g_star)) + rounding
+    return theta, float(s @ maximiser - g.value(maximiser, problem.block_of)), rounding
 
 
 def fused_duality_gap(problem: Problem, x: Floats, on_edges: Floats) -> float:
     """The same for the fused lasso, given multipliers within l1 on the edges. The identity rows take the rest."""
-    g, y = problem.penalty, problem.y
-    assert isinstance(g, GraphFusedLasso)
+    g, y = cast(GraphFusedLasso, problem.penalty), problem.y
     margins, theta, s = _dual_point(problem, x)
     rest = s - np.bincount(g.ends[0], on_edges, len(s)) + np.bincount(g.ends[1], on_edges, len(s))
     theta = theta * (g.l1 / max(g.l1, np.abs(rest).max()))

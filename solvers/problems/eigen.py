@@ -1,6 +1,7 @@
 """The linear eigenvalue problem on the Stiefel manifold."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -10,7 +11,9 @@ from solvers import checks
 from solvers.arrays import Floats, cross_product, squared_norms
 from solvers.data.dataset import Dataset
 from solvers.memo import Memo, once
-from solvers.problems.base import BaseProblem, Optimum, checked_point
+from solvers.problems import offers
+from solvers.problems.base import KINDS, BaseProblem, Optimum, checked_point
+from solvers.problems.declared import Lineup, Setting, Values
 
 EXPLICIT_UP_TO = 2500
 """The most columns for which C is formed."""
@@ -36,11 +39,16 @@ def infeasibility(V: Floats) -> float:
     return float(np.linalg.norm(V.T @ V - np.eye(V.shape[1])))
 
 
+@KINDS.add
 class EigenProblem(BaseProblem):
     """Minimise trace(V'CV) over d x rank matrices with V'V = I, for C = -X'X.
 
     The minimum is the sum of the `rank` smallest eigenvalues of C. The targets play no part.
     """
+
+    name, label, place = "eigenvalue", "Eigenvalue problem", 50
+    settings = (Setting("rank", "Rank", 10, "How many eigenvectors to find."),)
+    lineup = Lineup(("aepg", "optm", "foforth", "apg"), 1000)
 
     def __init__(self, data: Dataset, rank: int = 10) -> None:
         if not isinstance(data, Dataset):
@@ -57,9 +65,23 @@ class EigenProblem(BaseProblem):
         if not 1e-120 < self.scale < 1e120:
             raise ValueError("The data are all zero, or too large or small to square in floating point.")
 
-    convex = False
     certifiable = True
     formula = r"\min_{V^\top V = I}\; \mathrm{tr}(V^\top C V), \quad C = -X^\top X"
+
+    @classmethod
+    def arguments(cls, values: Values, data: Any, penalty: Any, blocks: Any) -> tuple[list[Any], dict[str, Any]]:
+        return [data], cls.chosen(values)
+
+    def describe(self) -> str:
+        return f"eigenvalue problem, rank {self.rank}"
+
+    @property
+    def offers(self) -> set[offers.Offer]:
+        return {offers.DATA, offers.ORTHONORMAL, offers.WEIGHTED_PROX}
+
+    @property
+    def levels(self) -> dict[str, float]:
+        return {"M": self.smoothness}
 
     @property
     def identity(self) -> Hashable:

@@ -112,11 +112,13 @@ class Spectrum:
 class Lipschitz:
     """The smoothness constants of a problem's loss, for its partition."""
 
-    def __init__(self, spectrum: Spectrum, loss: Loss) -> None:
+    def __init__(self, spectrum: Spectrum, loss: Loss, standing: str = "computed") -> None:
         if not loss.convex:
             raise ValueError(f"The {loss.name} loss has no global Lipschitz constant.")
         self._spectrum, self._c = spectrum, loss.curvature
-        self._quadratic = loss.name == "squared"
+        self._quadratic = loss.quadratic
+        self.standing = standing
+        """Whether they are "computed" from data, follow from an M that was "given", or are "estimated"."""
 
     @property
     def M(self) -> float:
@@ -169,4 +171,5 @@ class Lipschitz:
         return L >= self.L if self._quadratic else (L >= self.M and self.L_safe <= L)
 
     def __repr__(self) -> str:
-        return f"Lipschitz(M={self.M:.6g}, L={self.L:.6g}, L_safe={self.L_safe:.6g}, worst_case={self.worst_case:.6g})"
+        numbers = ", ".join(f"{name}={getattr(self, name):.6g}" for name in ("M", "L", "L_safe", "worst_case"))
+        return f"Lipschitz({numbers}{f', {self.standing}' * (self.standing != 'computed')})"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,12 +11,14 @@ from solvers import checks
 from solvers.arrays import Floats, Ints, Matrix, dense, squared_norms
 from solvers.data.dataset import Dataset
 from solvers.memo import Memo, once
+from solvers.problems import offers
 from solvers.problems.base import BaseProblem, checked_point
 from solvers.problems.blocks import Blocks
+from solvers.problems.declared import Setting, Values
 from solvers.problems.lipschitz import Lipschitz, Spectrum, squared_spectral_norm
-from solvers.problems.losses import LOSSES, Huber, Loss
-from solvers.problems.nonconvex import NonconvexPenalty
-from solvers.problems.penalties import ConvexPenalty, ElasticNet, Penalty
+from solvers.problems.losses import LOSSES, Loss
+from solvers.problems.penalties import Penalty
+from solvers.problems.penalties.elastic import ElasticNet
 
 T = TypeVar("T")
 
@@ -28,8 +30,13 @@ class Problem(BaseProblem):
     """The mean of a loss over the samples, plus a penalty, with the coordinates split into blocks.
 
     With `intercept=True`, x has one more entry, last, which is not penalised. `huber_delta` is the residual
-    at which the Huber loss turns linear.
+    at which the Huber loss turns linear. Further keywords are the settings of other losses.
     """
+
+    composite = True
+    settings: ClassVar[tuple[Setting, ...]] = (
+        Setting("intercept", "Intercept", False, "Add a constant term that is not penalised."),
+    )
 
     def __init__(
         self,
@@ -40,27 +47,26 @@ class Problem(BaseProblem):
         *,
         intercept: bool = False,
         huber_delta: float = 1.0,
+        **settings: Any,
     ) -> None:
         if not isinstance(data, Dataset):
             raise ValueError("data must be a Dataset: use solvers.load_dataset(...) or solvers.Dataset(X, y).")
+        kind = LOSSES[checks.one_of("loss", loss, LOSSES)]
+        for name in settings:
+            checks.one_of(f"setting of the {loss} loss", name, (each.name for each in kind.settings))
+        _check_magnitude(data, checks.flag("intercept", intercept))
+        given = {"huber_delta": checks.number("huber_delta", huber_delta, above=0), **settings}
+        self._assemble(data, kind.from_settings(given), penalty, blocks, bool(intercept))
+
+    def _assemble(
+        self, data: Dataset, loss: Loss, penalty: Penalty | None, blocks: Blocks | None, intercept: bool
+    ) -> None:
         if not isinstance(penalty, Penalty | None):
             raise ValueError(f"penalty must be None or, say, solvers.ElasticNet(l1=1e-4), not {penalty!r}.")
         if not isinstance(blocks, Blocks | None):
             raise ValueError(f"blocks must be None or, say, solvers.Blocks(size=5), not {blocks!r}.")
-        self.memo = Memo()
-        self.data = data
-        self.intercept = checks.flag("intercept", intercept)
-        delta = checks.number("huber_delta", huber_delta, above=0)
-        kind = LOSSES[checks.one_of("loss", loss, LOSSES)]
-        self.loss: Loss = Huber(delta) if kind is Huber else kind()
-        self.y = _signs(data, loss) if kind.classifies else data.y
-        _check_magnitude(data, self.intercept)
-        # On a sparse matrix most measurements are zero, and their noise is negative half the time.
-        slight = np.linalg.norm(np.minimum(self.y, 0)) < 0.1 * np.linalg.norm(self.y)
-        if not self.loss.convex and not self.y.mean() > (0 if slight else 0.5 * np.abs(self.y).mean()):
-            raise ValueError(
-                "Phase retrieval needs targets that are squared magnitudes, but many of these are negative."
-            )
+        self.memo, self.data, self.loss, self.intercept = Memo(), data, loss, intercept
+        self.y = loss.targets(data)
         self.blocks = blocks or Blocks()
         features = self.blocks.partition(data)
         self.block_of: Ints = features.block_of
@@ -69,24 +75,41 @@ class Problem(BaseProblem):
         self.penalty: Penalty = penalty or ElasticNet()
         self.penalty = self.penalty.bind(self)
 
+    @classmethod
+    def arguments(cls, values: Values, data: Any, penalty: Any, blocks: Any) -> tuple[list[Any], dict[str, Any]]:
+        return [data, values["loss"], penalty, blocks], {**cls.chosen(values), **LOSSES[values["loss"]].chosen(values)}
+
+    def describe(self) -> str:
+        return self.loss.name.replace("-", " ") + " with intercept" * self.intercept
+
     @property
-    def convex(self) -> bool:
-        return self.loss.convex and self.penalty.convex
+    def offers(self) -> set[offers.Offer]:
+        f, g = self.loss.offers, self.penalty.offers
+        return (f | g | ({offers.DATA} if self.uses_data else set())) - ({offers.CONVEX} - (f & g))
 
     @property
     def certifiable(self) -> bool:
-        unbounded = isinstance(self.penalty, ConvexPenalty) and not self.penalty.coercive
-        return self.convex and not (unbounded and self.loss.name == "logistic")
+        return self.convex and (self.penalty.coercive or not self.loss.fades)
+
+    @property
+    def certified_by(self) -> str | None:
+        wanted = self.penalty.certified_by if self.convex else None
+        return "gradient" if wanted == "newton" and offers.HESSIAN not in self.offers else wanted
 
     @property
     def identity(self) -> Hashable:
-        groups = self.block_of.tobytes() if getattr(self.penalty, "grouped", False) else None
-        return self.loss, self.penalty, self.intercept, groups
+        return self.loss, self.penalty, self.intercept, self.block_of.tobytes() if self.penalty.grouped else None
 
     @property
     def gamma(self) -> float:
         """The strong convexity of g. An unpenalised intercept takes it away."""
-        return self.penalty.l2 if isinstance(self.penalty, ConvexPenalty) and not self.intercept else 0.0
+        return 0.0 if self.intercept else self.penalty.compiled.l2
+
+    @property
+    def levels(self) -> dict[str, float]:
+        if offers.CONSTANTS not in self.offers:
+            return {}
+        return {"M": self.lipschitz.M, "L": self.lipschitz.L, "worst case": self.lipschitz.worst_case}
 
     @property
     def formula(self) -> str:
@@ -128,11 +151,8 @@ class Problem(BaseProblem):
 
     @once
     def smoothness(self) -> float:
-        """The mean-square smoothness of the samples' gradients, which the SPIDER methods' steps rest on.
-
-        Phase retrieval has no global one. It is taken at a solution, where a sample's curvature is 8 y.
-        """
-        curvatures = self.loss.curvature if self.loss.convex else 8 * np.abs(self.y)
+        """The mean-square smoothness of the samples' gradients, which the SPIDER methods' steps rest on."""
+        curvatures = self.loss.curvatures(self.y)
         weighted = sp.diags_array(curvatures * np.sqrt(squared_norms(self.A, axis=1) / self.n)) @ self.A
         return math.sqrt(squared_spectral_norm(weighted))
 
@@ -140,13 +160,10 @@ class Problem(BaseProblem):
     def lambda_max(self) -> float:
         """The smallest l1 at which all the penalised coefficients are zero."""
         if not self.loss.convex:
-            raise ValueError(
-                "Phase retrieval has no lambda_max: zero is always stationary. Give the weights as values."
-            )
+            raise ValueError(f"{self.loss.label} is not convex, so it has no lambda_max. Give the weights as values.")
         margins = np.full(self.n, self._best_constant() if self.intercept else 0.0)
         gradient = self.data.X.T @ self.loss.derivative(margins, self.y) / self.n
-        norm = self.penalty if isinstance(self.penalty, ConvexPenalty) else ElasticNet()
-        return float(norm.magnitudes(gradient, self.block_of).max())
+        return float(self.penalty.magnitudes(gradient, self.block_of).max())
 
     def _best_constant(self) -> float:
         from scipy.optimize import brentq
@@ -162,10 +179,7 @@ class Problem(BaseProblem):
         if self.y is not self.data.y:
             low, high = self.data.classes
             notes.append(f"The labels {low:g} and {high:g} are read as -1 and +1.")
-        g = self.penalty
-        if self.convex and isinstance(g, ConvexPenalty) and g.l1 and g.lower <= 0 <= g.upper:
-            reached = g.l1 >= self.lambda_max * (1 - 1e-12)
-            notes += [f"l1 is at least lambda_max = {self.lambda_max:.6g}, so every coefficient is 0."] * reached
+        notes += self.penalty.notes(self) if self.convex else []
         return tuple(filter(None, [*notes, self.scaling_note]))
 
     @property
@@ -173,30 +187,34 @@ class Problem(BaseProblem):
         note = "The columns are large or unequal in scale. Standardising them should speed things up."
         return note if self.data.badly_scaled else ""
 
+    @once
+    def _start_length(self) -> float | None:
+        return None if self.loss.convex else self.loss.start_length(self.A, self.y)
+
     def start(self, seed: int = 0, x0: object = None) -> Floats:
         if x0 is not None:
             x = checked_point("x0", x0, (self.d,))
             if math.isinf(self.g(x)):
                 raise ValueError("x0 must satisfy the problem's constraints.")
-            if not self.loss.convex and not np.any(self.A @ x):
+            if self._start_length and not np.any(self.A @ x):
                 raise ValueError(
-                    "The start is stationary: the gradient of phase retrieval vanishes at zero, so no method would "
-                    "move. Use the default start, which is random."
+                    f"The start is stationary: the gradient of {self.loss.label.lower()} vanishes at zero, so no "
+                    "method would move. Use the default start, which is random."
                 )
             return x
         x = np.zeros(self.d)
-        return self.random_start(seed) if math.isinf(self.g(x)) or not self.loss.convex else x
+        return self.random_start(seed) if math.isinf(self.g(x)) or self._start_length else x
 
     def random_start(self, seed: int) -> Floats:
-        """A feasible Gaussian point. For phase retrieval, it has the length that the measurements suggest."""
+        """A feasible Gaussian point, of the length that the loss asks for, if it does."""
         x = np.random.default_rng([seed, 1]).standard_normal(self.d)
-        if not self.loss.convex:
-            x *= math.sqrt(self.y.mean() * self.d / squared_norms(self.A, axis=1).mean()) / np.linalg.norm(x)
+        if self._start_length:
+            x *= self._start_length / np.linalg.norm(x)
         return self.prox(x, 0.0) if math.isinf(self.g(x)) else x
 
     def f(self, x: Floats) -> float:
         """The smooth part: the mean loss."""
-        return float(self.loss.value(self.A @ x, self.y).mean())
+        return self.loss.mean(self.A @ x, self.y)
 
     def g(self, x: Floats) -> float:
         """The penalty."""
@@ -221,35 +239,18 @@ class Problem(BaseProblem):
     def stationarity(self, x: Floats) -> float:
         """The distance from 0 to the subdifferential of F. With a convex g, the gradient mapping's norm at step 1/M."""
         gradient, features = self.gradient(x), self.data.n_features
-        if isinstance(self.penalty, NonconvexPenalty):
+        if not self.penalty.convex:
             gradient[:features] = self.penalty.residual(x[:features], gradient[:features])
             return float(np.linalg.norm(gradient))
-        M = self.lipschitz.M if self.loss.convex else self.smoothness
+        M = self.lipschitz.M if offers.CONSTANTS in self.offers else self.smoothness
         return float(M * np.linalg.norm(x - self.prox(x - gradient / M, 1.0 / M)))
 
     def readings(self, x: Floats) -> dict[str, float]:
-        """For phase retrieval with a known signal: the relative error, up to the sign that cannot be recovered."""
-        if self.loss.convex or (signal := self.data.signal) is None:
-            return {}
-        distance = min(np.linalg.norm(x[: len(signal)] - sign * signal) for sign in (1, -1))
-        return {"error": float(distance / np.linalg.norm(signal))}
+        return self.loss.readings(x, self.data)
 
     def __repr__(self) -> str:
         intercept = ", intercept=True" if self.intercept else ""
         return f"Problem({self.data!r}, {self.loss.name!r}, {self.penalty!r}, {self.blocks!r}{intercept})"
-
-
-def _signs(data: Dataset, loss: str) -> Floats:
-    """The targets as -1 and +1, the larger label being +1."""
-    classes = data.classes
-    if len(classes) == 1:
-        raise ValueError(f"The {loss} loss needs two classes, but every target is {classes[0]:g}.")
-    if len(classes) > 2:
-        raise ValueError(
-            f"The {loss} loss needs two classes, but the targets take {len(classes)} values. Pick the positive "
-            "class when loading the data (positive=...), or use the squared or Huber loss for regression."
-        )
-    return data.y if tuple(classes) == (-1, 1) else np.where(data.y == classes[1], 1.0, -1.0)
 
 
 def _check_magnitude(data: Dataset, intercept: bool) -> None:

@@ -5,7 +5,7 @@ each row of A = [G; I], are Newton unknowns too, which keeps the steps long when
 """
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,7 +16,7 @@ from solvers.arrays import Floats, cross_product, squared_norms
 from solvers.methods.newton.faces import root
 from solvers.problems.base import Optimum
 from solvers.problems.duality import fused_duality_gap
-from solvers.problems.fused import GraphFusedLasso
+from solvers.problems.penalties.fused import GraphFusedLasso
 from solvers.problems.problem import Problem
 
 EXPLICIT_UP_TO = 2000
@@ -24,8 +24,7 @@ MAX_STEPS = 400
 
 
 def fused_optimum(problem: Problem) -> Optimum:
-    g, X, loss = problem.penalty, problem.A, problem.loss
-    assert isinstance(g, GraphFusedLasso)
+    g, X, loss = cast(GraphFusedLasso, problem.penalty), problem.A, problem.loss
     A, l1 = g.matrix(problem.data.n_features, problem.d), g.l1
     x, nu = np.zeros(problem.d), np.zeros(A.shape[0])
     scale = problem.objective(x)

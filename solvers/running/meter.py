@@ -1,6 +1,7 @@
 """Scoring an iterate. The meter, not the method, measures every run, and it does so off the clock."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from solvers.kernels.jit import kernel
 from solvers.kernels.linear import distance2, inner
 from solvers.kernels.losses import derivatives, mean_loss, mean_slope
 from solvers.kernels.model import Model, margins, model
+from solvers.problems import offers
 from solvers.problems.base import BaseProblem
 from solvers.problems.eigen import EigenProblem
 from solvers.problems.problem import Problem
@@ -66,7 +68,7 @@ class EigenMeter(Meter):
         return {**super().read(x), "curvature": curvature}
 
 
-def meter(problem: BaseProblem) -> Meter:
-    if isinstance(problem, EigenProblem):
-        return EigenMeter(problem)
-    return LinearModelMeter(problem) if isinstance(problem, Problem) else Meter(problem)
+def meter(problem: Any) -> Meter:
+    if offers.GRADIENT in problem.offers:
+        return LinearModelMeter(problem)
+    return EigenMeter(problem) if offers.ORTHONORMAL in problem.offers else Meter(problem)

@@ -2,7 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from solvers.memo import Memo
 from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.problems.duality import duality_gap
-from solvers.problems.fused import GraphFusedLasso
-from solvers.problems.penalties import ConvexPenalty
+from solvers.problems.penalties.elastic import ConvexPenalty
 from solvers.problems.problem import Problem
 from solvers.running.fused_optimum import fused_optimum
+from solvers.running.gradient_optimum import gradient_optimum
 
 MAX_NEWTON_STEPS = 300
 LOOSE = 1e-6
@@ -46,13 +47,13 @@ def _key(problem: BaseProblem) -> Hashable:
     return problem.memo.get("optimum key", lambda: problem.identity)
 
 
-def _find(problem: BaseProblem) -> Optimum:
+def _find(problem: Any) -> Optimum:
     if exact := problem.exact_optimum():
-        return _appraised(exact, abs(exact.value))
-    if isinstance(problem, Problem) and problem.convex:
-        best = fused_optimum(problem) if isinstance(problem.penalty, GraphFusedLasso) else _by_newton(problem)
-        return best if best.kind == "none" else _appraised(best, max(problem.f(np.zeros(problem.d)), best.value))
-    return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
+        return _appraised(exact, abs(exact.value)) if exact.kind == "certified" else exact
+    if not problem.certified_by:
+        return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
+    best = REFERENCE_SOLVERS[problem.certified_by](problem)
+    return best if best.kind == "none" else _appraised(best, max(problem.f(np.zeros(problem.d)), best.value))
 
 
 def _appraised(best: Optimum, scale: float) -> Optimum:
@@ -64,8 +65,7 @@ def _appraised(best: Optimum, scale: float) -> Optimum:
 
 
 def _by_newton(problem: Problem) -> Optimum:
-    g = problem.penalty
-    assert isinstance(g, ConvexPenalty)
+    g = cast(ConvexPenalty, problem.penalty)
     has_dual = g.coercive or g.bounded
     newton = ProxNewton(problem, problem.prox(np.zeros(problem.d), 0.0), np.random.default_rng(0), {})
     newton.setup()
@@ -114,3 +114,11 @@ def _no_minimiser(problem: Problem, x: Floats) -> Optimum:
         "keeps falling as x grows. Any ridge or lasso penalty gives it one."
     )
     return Optimum(None, 0.0 if whole else problem.objective(x), math.inf, "none", message)
+
+
+REFERENCE_SOLVERS: dict[str, Callable[[Problem], Optimum]] = {
+    "newton": _by_newton,
+    "barrier": fused_optimum,
+    "gradient": gradient_optimum,
+}
+"""By the name that a problem gives as `certified_by`."""

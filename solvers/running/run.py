@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers import checks
 from solvers.arrays import Floats
+from solvers.kernels.callbacks import raise_any_failure
 from solvers.kernels.jit import solver_clock
 from solvers.methods.base import CompiledMethod, Guarantee, Start
 from solvers.methods.registry import find
@@ -129,6 +130,7 @@ class Run:
         began = solver_clock()
         method.advance(count)
         spent = max(0.0, solver_clock() - began)
+        raise_any_failure()
         method.iteration = int(at["iteration"]) + count
         if not method.passes > 0 and method.iteration > 1000:
             raise ValueError(f"{self.kind.label} counts no work. Add each iteration's cost to self.passes.")
@@ -142,6 +144,7 @@ class Run:
             raise ValueError(f"{self.kind.label} changed the shape of x from {self.x0.shape} to {x.shape}.")
         finite = bool(np.isfinite(x).all())
         record = {**self.position, **(self._meter.read(x) if finite else {"objective": math.inf})}
+        raise_any_failure()
         record.update(self.problem.readings(x) if finite else {})
         best = self.optimum
         if finite and not self.problem.certifiable and (best is None or best.kind == "none"):
@@ -173,10 +176,12 @@ class Run:
         if best and self._hindsight.moments:
             self._go_back(best)
         last, scored = self.records[-1], best if self.stopping.has_tolerance else None
-        if self._diverged():
+        if last["objective"] < -1e30 * (abs(self.records[0]["objective"]) + 1):
+            self._end("diverged", advice.UNBOUNDED)
+        elif self._diverged():
             self._end("diverged", advice.on_divergence(self.kind, self.options))
         elif scored and last["objective"] < scored.lowest:
-            self._end("stopped", advice.BELOW_THE_OPTIMUM)
+            self._end("stopped", advice.on_undershoot(scored))
         elif scored and self._within_tolerance(last, scored):
             reached = "Stationary to within" if scored.kind == "none" else "The gap is at most"
             scale = advice.on_tolerance(self.problem, self.stopping)
@@ -189,7 +194,7 @@ class Run:
             self._end("budget", f"The budget of {budget} is spent.", about, *hints)
 
     def _end(self, status: Status, *sentences: str) -> None:
-        self.status, self.message = status, " ".join(filter(None, sentences))
+        self.status, self.message = status, " ".join(filter(None, [*sentences, self.problem.caveat]))
 
     def _target(self, best: Optimum) -> float:
         first = self.records[0]
@@ -213,7 +218,7 @@ class Run:
 
     def _diverged(self) -> bool:
         first, last = self.records[0]["objective"], self.records[-1]["objective"]
-        size = abs(first) + 1e-12
+        size = abs(first) + self.problem.least_size
         if not last < first + 1e10 * size:
             return True
         # A loss with a bounded gradient never overflows: too large a step leaves it bouncing far above its start.
@@ -228,10 +233,10 @@ class Run:
 
     def scores(self, trace: Mapping[str, Floats], best: Optimum) -> dict[str, Floats]:
         """The gap, and the theorem's bound on it, for some rows of this run's trace."""
-        if best.x is None:
+        if best.kind == "none":
             return {"gap": np.full_like(trace["objective"], np.nan)}
         scores = {"gap": np.where(trace["objective"] < best.lowest, np.nan, trace["objective"] - best.value)}
-        if self.guarantee:
+        if self.guarantee and best.x is not None:
             offset = self.x0 - best.x
             if isinstance(self.method, CompiledMethod):
                 offset = offset[self.method.problem.partition.order]
@@ -245,8 +250,8 @@ class Run:
 
         def score() -> tuple[dict[str, Floats], str | None]:
             scores = self.scores(trace, best := optimum(self.problem))
-            if np.any(trace["objective"] < best.lowest) and self.message != advice.BELOW_THE_OPTIMUM:
-                warnings.warn(advice.BELOW_THE_OPTIMUM, stacklevel=5)
+            if np.any(trace["objective"] < best.lowest) and advice.on_undershoot(best) not in self.message:
+                warnings.warn(advice.on_undershoot(best), stacklevel=5)
             return scores, self.guarantee.label if self.guarantee and "bound" in scores else None
 
         name, known = self.kind.name, self.optimum is not None

@@ -9,6 +9,7 @@ from typing import Any
 from solvers.arrays import Floats
 from solvers.kernels.jit import cache_notice
 from solvers.methods.registry import find
+from solvers.problems import offers
 from solvers.problems.base import BaseProblem
 from solvers.problems.lipschitz import Lipschitz
 from solvers.problems.problem import Problem
@@ -73,6 +74,6 @@ def solve(
 
 def lipschitz(problem: Problem) -> Lipschitz:
     """The problem's constants: `M`, `L`, `L_safe`, `worst_case` and each block's, in `blocks`."""
-    if not isinstance(problem, Problem):
-        raise ValueError("lipschitz needs a solvers.Problem.")
+    if offers.GRADIENT not in getattr(problem, "offers", ()):
+        raise ValueError("lipschitz needs a solvers.Problem or a solvers.Function.")
     return problem.lipschitz

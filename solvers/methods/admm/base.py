@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from solvers.kernels.losses import derivative
 from solvers.kernels.model import Model
 from solvers.kernels.sampling import Stream
 from solvers.methods.base import CompiledMethod
-from solvers.methods.needs import convex, fused, linear_model
 from solvers.methods.options import AutoInteger, AutoNumber, Integer, Multiplier
-from solvers.problems.fused import GraphFusedLasso
+from solvers.problems import offers
 from solvers.problems.lipschitz import largest_eigenvalue
+from solvers.problems.penalties.fused import GraphFusedLasso
 
 PROBLEM = (
     r"$f(x) + \lambda \|w\|_1$ subject to $A x = w$, with $f$ a smooth convex mean over samples and $A = [G; I]$. "
@@ -110,7 +110,7 @@ def inner_steps(P: Model, S: Snapshot, K: Split, V: State, R: Stream, rho: float
 
 class AdmmMethod(CompiledMethod):
     family = "ADMM"
-    needs = (linear_model, convex, fused)
+    needs = (offers.SAMPLES, offers.CONVEX, offers.SPLITTING)
     randomised = True
 
     multiplier = Multiplier("Multiplies the step eta.")
@@ -130,8 +130,7 @@ class AdmmMethod(CompiledMethod):
         return 1 / (M + 2 * L / self.b)
 
     def setup(self) -> None:
-        problem, g = self.problem, self.problem.penalty
-        assert isinstance(g, GraphFusedLasso)
+        problem, g = self.problem, cast(GraphFusedLasso, self.problem.penalty)
         self.A = A = g.matrix(problem.data.n_features, problem.d)[:, problem.partition.order].sorted_indices()
         L = float(problem.lipschitz.samples.max())
         self.step = self.multiplier * (self.eta or self.default_step(problem.lipschitz.M, L))

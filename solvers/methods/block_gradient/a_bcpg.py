@@ -72,7 +72,7 @@ def _watch(P: Model, S: State, T: Tracker, W: Watch) -> None:
     if W.levels[1] >= F:
         W.levels[1] = F
         copy(S.x, W.best)
-    elif not min(2.0 * W.levels[1], 1.001 * W.levels[0]) >= F:
+    elif not min(W.levels[1] + abs(W.levels[1]), W.levels[0] + 1e-3 * abs(W.levels[0])) >= F:
         copy(W.best, S.x)
         copy(W.best, S.x_old)
         copy(W.safe, S.alpha)

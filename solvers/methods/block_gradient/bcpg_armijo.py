@@ -8,7 +8,7 @@ from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import kernel, primitive
 from solvers.kernels.linear import add, combine, fill, inner
 from solvers.kernels.losses import mean_loss
-from solvers.kernels.model import Model
+from solvers.kernels.model import Model, reads_every_row
 from solvers.kernels.prox import prox_block
 from solvers.kernels.sampling import Stream
 from solvers.kernels.tracking import Tracker, block_cost, block_gradient, move, track, tracker
@@ -35,7 +35,7 @@ def _losses(P: Model, S: State, T: Tracker, lo: int, hi: int) -> tuple[float, fl
     X, touched = P.columns, 0
     for i in range(lo, hi):
         add(X, i, S.d[i], S.shift)
-    if X.ptr[hi] - X.ptr[lo] >= P.n:
+    if reads_every_row(P, lo, hi):
         combine(1.0, T.u, 1.0, S.shift, S.u_new)
         fill(0.0, S.shift)
         return mean_loss(P.loss, T.u, P.y), mean_loss(P.loss, S.u_new, P.y)
@@ -71,7 +71,7 @@ def bcpg_armijo(
             if not length2 > 0.0:
                 break
             f, f_new = _losses(P, S, T, lo, hi)
-            if f_new <= f + inner(S.g[lo:hi], S.d[lo:hi]) + length2 / (2.0 * alpha) + 1e-14 * f:
+            if f_new <= f + inner(S.g[lo:hi], S.d[lo:hi]) + length2 / (2.0 * alpha) + 1e-14 * abs(f):
                 for i in range(lo, hi):
                     move(P, T, i, S.d[i])
                     S.x[i] = S.new[i]

@@ -13,8 +13,8 @@ from solvers.kernels.sampling import Stream, draw
 from solvers.kernels.tracking import block_cost
 from solvers.methods.base import Card
 from solvers.methods.block_constants import BlockConstants
-from solvers.methods.needs import COMPOSITE, smooth
 from solvers.methods.registry import register
+from solvers.problems import offers
 
 
 @kernel
@@ -45,7 +45,7 @@ class Acdm(BlockConstants):
     name = "acdm"
     label = "ACDM"
     family = "Random coordinate"
-    needs = (*COMPOSITE, smooth)
+    needs = (*offers.COMPOSITE, offers.SMOOTH)
     randomised = True
     knows_gamma = True
     card = Card(

@@ -10,9 +10,9 @@ from solvers.kernels.model import Model
 from solvers.kernels.tracking import Tracker, block_gradient, full_gradient, move, track, tracker
 from solvers.methods.base import Card
 from solvers.methods.block_constants import BlockConstants
-from solvers.methods.needs import COMPOSITE, smooth
 from solvers.methods.options import Choice, strong_option
 from solvers.methods.registry import register
+from solvers.problems import offers
 
 
 @kernel
@@ -44,7 +44,7 @@ class Abcgd(BlockConstants):
     name = "abcgd"
     label = "ABCGD"
     family = "Cyclic"
-    needs = (*COMPOSITE, smooth)
+    needs = (*offers.COMPOSITE, offers.SMOOTH)
     card = Card(
         summary="Nesterov's method with its gradient step replaced by one cyclic sweep. It needs a full gradient "
         "as well, and its proved constant grows with the number of blocks: the gap that A-CODER closes.",

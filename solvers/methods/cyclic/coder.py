@@ -95,7 +95,7 @@ class Coder(CompiledMethod):
             return None
         constants = self.problem.lipschitz
         # Half of L_safe^2 is the norm of a matrix that dominates CODER's, for every loss.
-        proved = constants.L_hat if self.problem.loss.name == "squared" else constants.L_safe / 2**0.5
+        proved = constants.L_hat if self.problem.loss.quadratic else constants.L_safe / 2**0.5
         valid = self.L_used * (1 + 1e-9) >= proved
         return Guarantee("CODER's bound", caveat=caveat_unless(valid, "this L is below the proved constant"))
 

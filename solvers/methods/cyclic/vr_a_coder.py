@@ -18,6 +18,7 @@ from solvers.methods.base import Card, CompiledMethod, Guarantee, Start, caveat_
 from solvers.methods.cyclic.a_coder import PAPER
 from solvers.methods.options import AutoInteger, AutoNumber, Choice, Multiplier
 from solvers.methods.registry import register
+from solvers.problems import offers
 
 
 class State(NamedTuple):
@@ -119,6 +120,7 @@ class VrACoderBase(CompiledMethod):
     family = "Cyclic"
     knows_gamma = True
     misprinted = True
+    needs = (offers.SAMPLES, offers.CONVEX, offers.BLOCK_PROX)
     randomised = True
 
     K = AutoInteger("Cycles in an epoch. By default a tenth of the samples, as in the paper's experiments.")

@@ -12,6 +12,7 @@ from solvers.kernels.prox import prox
 from solvers.methods.base import Card, CompiledMethod, Guarantee, Start, caveat_unless
 from solvers.methods.options import AutoNumber, Multiplier
 from solvers.methods.registry import register
+from solvers.problems import offers
 
 PAPER = "Beck and Teboulle, A Fast Iterative Shrinkage-Thresholding Algorithm for Linear Inverse Problems (2009)"
 
@@ -36,6 +37,7 @@ def ista(P: Model, scratch: Scratch, step: float, x: Floats, count: int) -> None
 
 class FullGradientMethod(CompiledMethod):
     family = "Full gradient"
+    needs = (offers.GRADIENT, offers.CONVEX, offers.PROX)
 
     multiplier = Multiplier("Multiplies the step 1/M.")
     L = AutoNumber("A Lipschitz constant to use in place of M. The step is 1/L.")

@@ -9,12 +9,13 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import kernel
 from solvers.kernels.linear import inner
-from solvers.kernels.losses import LOGISTIC, mean_loss, second_derivatives
+from solvers.kernels.losses import mean_loss, second_derivatives
 from solvers.kernels.model import Model, gradient_from, margins, model
 from solvers.methods.base import Card, CompiledMethod
 from solvers.methods.newton import hessian
 from solvers.methods.newton.subproblem import Subproblem, is_smooth
 from solvers.methods.registry import register
+from solvers.problems import offers
 
 EXPLICIT_UP_TO = 600
 """The largest working set whose Hessian is formed."""
@@ -64,6 +65,7 @@ class ProxNewton(CompiledMethod):
     name = "prox-newton"
     label = "Prox-Newton"
     family = "Second order"
+    needs = (offers.GRADIENT, offers.CONVEX, offers.ELASTIC, offers.HESSIAN)
     card = Card(
         summary="Minimise a quadratic model of $f$ plus the whole of $g$, then search along the step. Not a "
         "first-order method: it is what finds $F^*$, and it races as a yardstick.",
@@ -93,9 +95,9 @@ class ProxNewton(CompiledMethod):
         self.gradient = np.zeros(P.d)
         # A single block holds the intercept too, which is no part of its norm.
         self.units = np.union1d(P.blocks, [P.g.count]) if P.g.grouped else np.arange(P.d + 1)
-        self.damping = 0.0 if self.problem.loss.name in ("logistic", "squared") else 1e-3
+        self.damping = 0.0 if self.problem.loss.strictly_convex else 1e-3
         # The squared loss is its own model, so one exact Hessian beats several sampled ones.
-        self.sample = math.inf if self.problem.loss.name == "squared" else float(ROWS_A_COORDINATE)
+        self.sample = math.inf if self.problem.loss.quadratic else float(ROWS_A_COORDINATE)
         self.tolerance = 0.25
         self.importance: Floats | None = None
         self.decrement = math.inf
@@ -161,7 +163,7 @@ class ProxNewton(CompiledMethod):
             t = (low + high) / 2
             slope = self.problem.loss.derivative(self.u + t * change, self.P.y) @ change / self.P.n
             low, high = (t, high) if slope + step.penalty_slope(t) < 0 else (low, t)
-            if self.P.loss.code == LOGISTIC and high < 1.1 * low:
+            if self.problem.loss.fades and high < 1.1 * low:
                 break
         yield from (high * 0.5**halvings for halvings in range(50))
 
@@ -187,7 +189,7 @@ class ProxNewton(CompiledMethod):
             length, f_new, trial, self.u_new[:] = 0.0, f, self.x, self.u
         # The logistic loss's curvature fades along a step, so the model stops short.
         promised = self.decrement - 0.5 * step.bend()
-        while self.P.loss.code == LOGISTIC and 1 <= length < 8 and fall > STRETCH * promised + noise:
+        while self.problem.loss.fades and 1 <= length < 8 and fall > STRETCH * promised + noise:
             further = attempt(1.7 * length, self.r)
             if further[0] <= fall:
                 break

@@ -14,12 +14,12 @@ from solvers.kernels.sampling import Stream
 from solvers.kernels.spider import Spider, estimate, spider
 from solvers.kernels.weighted_prox import weighted_prox
 from solvers.methods.base import Card, CompiledMethod, Method
-from solvers.methods.needs import with_prox
 from solvers.methods.nonconvex.base import STATIONARY
 from solvers.methods.options import AutoNumber, Multiplier, Number
 from solvers.methods.registry import register
 from solvers.methods.stiefel.base import StiefelMethod
-from solvers.problems.eigen import EigenProblem, polar
+from solvers.problems import offers
+from solvers.problems.eigen import polar
 from solvers.problems.lipschitz import squared_spectral_norm
 
 PAPER = (
@@ -81,19 +81,21 @@ class CompiledAepg(AepgOptions, CompiledMethod):
 
     @classmethod
     def departure(cls, problem: Any, options: Mapping[str, Any]) -> str:
-        ours = not (options.get("v0") or isinstance(problem, EigenProblem))
+        ours = not (options.get("v0") or offers.ORTHONORMAL in problem.offers)
         return "Its first step is set by our rule. The paper has v0=0.05." * ours
 
     def default_v0(self) -> float:
         problem, exact = self.problem, self.E.q == 1
-        if problem.loss.name == "logistic" and problem.lipschitz.M <= 10:
-            return 0.05
-        if problem.loss.convex:
+        if offers.CONSTANTS in problem.offers:
+            if problem.loss.fades and problem.lipschitz.M <= 10:
+                return 0.05
             return problem.lipschitz.M if exact else 2 * problem.smoothness
         if not exact:
             return 3 * problem.smoothness
         # With few features or samples that eighth is less than half the curvature at a solution, which is unstable.
-        curvature = squared_spectral_norm(sp.diags_array(np.sqrt(8 * np.abs(problem.y) / problem.n)) @ problem.A)
+        curvature = squared_spectral_norm(
+            sp.diags_array(np.sqrt(problem.loss.curvatures(problem.y) / problem.n)) @ problem.A
+        )
         return problem.smoothness / 8 if problem.smoothness > 4 * curvature else 2 * curvature
 
     def begin(self) -> None:
@@ -126,7 +128,7 @@ class StiefelAepg(AepgOptions, StiefelMethod):
 class Aepg(CompiledAepg):
     name = "aepg"
     label = "AEPG"
-    needs = (with_prox,)
+    needs = (offers.WEIGHTED_PROX,)
     card = Card(
         summary="Proximal gradient with a step $1/v_j$ for each coordinate, shrunk by how far the point has moved, "
         "and with an extrapolation that backs off when the steps shrink. It needs no Lipschitz constant.",
@@ -147,11 +149,11 @@ class Aepg(CompiledAepg):
 
     @classmethod
     def implementation(cls, problem: Any) -> type[Method]:
-        return StiefelAepg if isinstance(problem, EigenProblem) else cls
+        return StiefelAepg if offers.ORTHONORMAL in problem.offers else cls
 
     @classmethod
     def effort(cls, problem: Any, options: Mapping[str, Any]) -> float:
-        return StiefelAepg.effort(problem, options) if isinstance(problem, EigenProblem) else problem.data.nnz
+        return StiefelAepg.effort(problem, options) if offers.ORTHONORMAL in problem.offers else problem.data.nnz
 
     def setup(self) -> None:
         self.E = spider(self.P, 1, 1)

@@ -8,8 +8,8 @@ import numpy as np
 
 from solvers.kernels.spider import spider
 from solvers.methods.base import CompiledMethod
-from solvers.methods.needs import Need, linear_model, separable
 from solvers.methods.options import AutoInteger, AutoNumber, Multiplier
+from solvers.problems import offers
 
 PROBLEM = r"$f + g$ with $f = \frac1n \sum_t f_t$ smooth, and $g$ separable with a prox. Neither need be convex."
 SPIDER = (
@@ -25,7 +25,7 @@ STATIONARY = "On a nonconvex problem it can only be expected to find a stationar
 
 class SpiderMethod(CompiledMethod):
     family = "Nonconvex"
-    needs: ClassVar[tuple[Need, ...]] = (linear_model, separable)
+    needs: ClassVar[tuple[offers.Offer, ...]] = (offers.SAMPLES, offers.WEIGHTED_PROX)
     randomised = True
 
     q = AutoInteger("Steps between full gradients. By default the root of the number of rows.")

@@ -8,9 +8,9 @@ from solvers.kernels.sampling import Stream
 from solvers.kernels.spider import Spider, estimate
 from solvers.kernels.weighted_prox import slope
 from solvers.methods.base import Card
-from solvers.methods.needs import linear_model, separable, with_subgradient
 from solvers.methods.nonconvex import base
 from solvers.methods.registry import register
+from solvers.problems import offers
 
 
 @kernel
@@ -28,7 +28,7 @@ def sgp_spider(P: Model, E: Spider, R: Stream, x: Floats, eta: float, done: int,
 class SgpSpider(base.FixedStepSpiderMethod):
     name = "sgp-spider"
     label = "SGP-SPIDER"
-    needs = (linear_model, separable, with_subgradient)
+    needs = (offers.SAMPLES, offers.SUBGRADIENT)
     converges = False
     card = Card(
         summary="It steps along a subgradient of the penalty and projects onto the box. With no prox it makes no "

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.methods.base import Method
-from solvers.methods.needs import eigenvalues
+from solvers.problems import offers
 from solvers.problems.eigen import EigenProblem
 
 PROBLEM = r"$\mathrm{tr}(V^\top C V)$ over the matrices with $V^\top V = I$."
@@ -23,7 +23,7 @@ class StiefelMethod(Method):
 
     problem: EigenProblem
     family = "Eigenvalue"
-    needs = (eigenvalues,)
+    needs = (offers.ORTHONORMAL,)
     randomised = True  # through the start
 
     @classmethod

@@ -9,6 +9,7 @@ from solvers.kernels.drift import Drift, drift
 from solvers.kernels.finite_sum import snapshot
 from solvers.methods.base import CompiledMethod
 from solvers.methods.options import AutoInteger, AutoNumber, Choice, Multiplier
+from solvers.problems import offers
 
 LAZY_BELOW = 1 / 40
 """The density under which catching up beats a vectorised sweep of every coordinate."""
@@ -23,6 +24,7 @@ UNCHECKED = "No bound is drawn: the method is checked here by its convergence, n
 
 class StochasticMethod(CompiledMethod):
     family = "Variance reduced"
+    needs = (offers.SAMPLES, offers.CONVEX, offers.PROX)
     randomised = True
     reads_columns = False
     lazy: ClassVar[bool] = True
@@ -34,7 +36,12 @@ class StochasticMethod(CompiledMethod):
     def takes_lazy_steps(cls, problem: Any, options: Mapping[str, Any]) -> bool:
         """Whether this run updates a coordinate only when a sample needs it."""
         updates, steps = options.get("updates", "auto"), options.get("m") or 2 * problem.n
-        able = cls.lazy and sp.issparse(problem.A) and not problem.penalty.grouped and steps <= 10 * problem.n + 1000
+        able = (
+            cls.lazy
+            and sp.issparse(problem.A)
+            and offers.LAZY_PROX in problem.offers
+            and steps <= 10 * problem.n + 1000
+        )
         return able and (problem.data.density < LAZY_BELOW if updates == "auto" else updates == "lazy")
 
     @classmethod

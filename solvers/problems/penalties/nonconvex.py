@@ -8,7 +8,11 @@ import numpy as np
 
 from solvers import checks
 from solvers.arrays import Floats, Ints
-from solvers.problems.penalties import Penalty
+from solvers.problems import codes, offers
+from solvers.problems.declared import NONCONVEX_LINEUP, Setting, Values
+from solvers.problems.penalties.base import L1, PENALTIES, RADIUS, Form, Penalty
+
+CAP = Setting("cap", "Knee", 0.1, "The size of coefficient at which the penalty levels off.")
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,9 @@ class NonconvexPenalty(Penalty):
     """l1 times the sum of h(|x_j|), for a profile h."""
 
     convex = False
+    settings: ClassVar[tuple[Setting, ...]] = (L1, CAP, RADIUS)
+    lineup = NONCONVEX_LINEUP
+    code: ClassVar[int]
     profile_formula: ClassVar[str]
     l1: float
     cap: float = 0.1
@@ -27,9 +34,12 @@ class NonconvexPenalty(Penalty):
         object.__setattr__(self, "radius", checks.number("radius", self.radius, above=0, infinite=True))
 
     @property
-    def shape(self) -> str:
-        """The profile's name, by which the kernels know it."""
-        return type(self).__name__
+    def offers(self) -> set[offers.Offer]:
+        return {*super().offers, offers.WEIGHTED_PROX, offers.SUBGRADIENT}
+
+    @property
+    def compiled(self) -> Form:
+        return Form(self.l1, 0.0, -self.radius, self.radius, False, self.code, self.cap)
 
     def profile(self, u: Floats) -> Floats:
         raise NotImplementedError
@@ -53,7 +63,6 @@ class NonconvexPenalty(Penalty):
         return np.sign(u) * points[costs.argmin(axis=0), np.arange(len(u))]
 
     def residual(self, x: Floats, gradient: Floats) -> Floats:
-        """Each coordinate's distance from 0 to the gradient plus the subdifferential."""
         with np.errstate(invalid="ignore"):
             low, high = (np.nan_to_num(self.l1 * slope, posinf=np.inf) for slope in self.slopes(np.abs(x)))
         low, high = np.where(x == 0, -high, low), np.where(np.abs(x) >= self.radius, np.inf, high)
@@ -67,10 +76,13 @@ class NonconvexPenalty(Penalty):
         )
 
 
+@PENALTIES.add
 @dataclass(frozen=True)
 class CappedL1(NonconvexPenalty):
     """l1 min(|x_j|, cap). With form="max" it is l1 max(|x_j|, cap), as the AEPG paper prints it: flat near zero,
     so that it makes nothing sparse."""
+
+    name, label, place = "capped-l1", "Capped ℓ1", 30
 
     form: str = field(default="min", kw_only=True)
 
@@ -79,8 +91,8 @@ class CappedL1(NonconvexPenalty):
         checks.one_of("form", self.form, ("min", "max"))
 
     @property
-    def shape(self) -> str:
-        return f"CappedL1 {self.form}"
+    def code(self) -> int:  # type: ignore[override]
+        return codes.CAPPED_MIN if self.form == "min" else codes.CAPPED_MAX
 
     @property
     def profile_formula(self) -> str:  # type: ignore[override]
@@ -98,9 +110,23 @@ class CappedL1(NonconvexPenalty):
         return [u - t, u, np.full_like(u, self.cap)]
 
 
+@PENALTIES.add
+class _CappedMax(CappedL1):
+    """l1 max(|x_j|, cap), as the AEPG paper prints it."""
+
+    name, label, place = "capped-l1-max", "Capped ℓ1, max form", 31
+
+    @classmethod
+    def from_settings(cls, values: Values) -> CappedL1:
+        return CappedL1(form="max", **cls.chosen(values))
+
+
+@PENALTIES.add
 class MCP(NonconvexPenalty):
     """The minimax concave penalty: slope l1 at zero, falling evenly to 0 at |x_j| = cap."""
 
+    name, label, place = "mcp", "MCP", 32
+    code = codes.MCP
     profile_formula = r"\mathrm{mcp}_\tau(|x_j|)"
 
     def profile(self, u: Floats) -> Floats:
@@ -115,9 +141,12 @@ class MCP(NonconvexPenalty):
         return [u, (u - t) / (1 - t / self.cap) if t < self.cap else u]
 
 
+@PENALTIES.add
 class LogSum(NonconvexPenalty):
     """l1 cap log(1 + |x_j| / cap): slope l1 at zero, and half of that at |x_j| = cap."""
 
+    name, label, place = "log-sum", "Log-sum", 33
+    code = codes.LOG_SUM
     profile_formula = r"\tau \log(1 + |x_j| / \tau)"
 
     def profile(self, u: Floats) -> Floats:
@@ -131,13 +160,21 @@ class LogSum(NonconvexPenalty):
         return [(u - self.cap + np.sqrt(np.maximum((u + self.cap) ** 2 - 4 * t * self.cap, 0.0))) / 2]
 
 
+@PENALTIES.add
 class L0(NonconvexPenalty):
     """l1 times the number of nonzeros."""
 
+    name, label, place = "l0", "ℓ0", 34
+    settings = (L1, RADIUS)
+    code = codes.L0
     profile_formula = r"[x_j \ne 0]"
 
     def __init__(self, l1: float, radius: float = math.inf) -> None:
         super().__init__(l1, radius=radius)
+
+    @property
+    def offers(self) -> set[offers.Offer]:
+        return super().offers - {offers.SUBGRADIENT}
 
     def profile(self, u: Floats) -> Floats:
         return 1.0 * (u > 0)

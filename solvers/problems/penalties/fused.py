@@ -4,7 +4,7 @@ import dataclasses
 import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,15 +13,16 @@ from solvers import checks
 from solvers.arrays import Floats, Ints, cross_product
 from solvers.data.dataset import Dataset
 from solvers.memo import Memo, once
-from solvers.problems.penalties import Penalty
-
-if TYPE_CHECKING:
-    from solvers.problems.problem import Problem
+from solvers.problems import offers
+from solvers.problems.declared import Lineup, Setting, Values
+from solvers.problems.indices import read_edges
+from solvers.problems.penalties.base import L1, PENALTIES, RELATIVE, Form, Host, Penalty
 
 MAX_LEARNED = 500
 """Learning the graph takes time cubic in the number of features."""
 
 
+@PENALTIES.add
 @dataclass(frozen=True)
 class GraphFusedLasso(Penalty):
     """l1 |[G; I] x|_1, where G has a row x_i - x_j for each edge.
@@ -30,6 +31,23 @@ class GraphFusedLasso(Penalty):
     learned from the data by sparse inverse covariance selection.
     """
 
+    name, label, place = "fused-lasso", "Fused lasso", 20
+    settings = (
+        L1,
+        RELATIVE,
+        Setting(
+            "graph",
+            "Graph",
+            "learned",
+            "Which features are pulled together: learned from their inverse covariance, neighbours, or your pairs.",
+            {"Learned": "learned", "Chain": "chain", "My edges": "own"},
+        ),
+        Setting(
+            "edges", "Edges", "0-1, 1-2", "Pairs of columns, numbered from 0: 0-1, 1-2, 4-7", when=("graph", "own")
+        ),
+    )
+    lineup = Lineup(("davis-admm", "asvrg-admm", "svrg-admm"))
+    certified_by = "barrier"
     separable = False
     l1: float
     edges: Sequence[Sequence[int]] | str | None = None
@@ -44,7 +62,22 @@ class GraphFusedLasso(Penalty):
         elif self.edges is not None:
             vars(self)["edges"] = _checked_edges(self.edges)
 
-    def bind(self, problem: "Problem") -> Self:
+    @classmethod
+    def from_settings(cls, values: Values) -> Self:
+        given = cls.chosen(values)
+        edges = read_edges(given["edges"]) if "edges" in given else {"learned": None, "chain": "chain"}[given["graph"]]
+        return cls(given["l1"], edges, relative=given["relative"])
+
+    @property
+    def offers(self) -> set[offers.Offer]:
+        return {offers.CONVEX, offers.SPLITTING}
+
+    @property
+    def compiled(self) -> Form:
+        """Nothing: the ADMM methods hold it themselves."""
+        return Form()
+
+    def bind(self, problem: Host) -> Self:
         data, edges = problem.data, self.edges
         if edges is None:
             edges = data.memo.get("graph", lambda: _learned(data))

@@ -3,40 +3,19 @@
 import copy
 import math
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import Self
 
 import numpy as np
 
 from solvers import checks
 from solvers.arrays import Floats, Ints
+from solvers.problems import offers
+from solvers.problems.declared import Setting, Values
+from solvers.problems.penalties.base import L1, PENALTIES, RELATIVE, Form, Host, Penalty
 
-if TYPE_CHECKING:
-    from solvers.problems.problem import Problem
-
-
-@dataclass(frozen=True)
-class Penalty:
-    """g(x). The methods take the penalised coordinates, without the intercept, and each one's block."""
-
-    convex: ClassVar[bool] = True
-    separable: ClassVar[bool] = True
-    """Whether g is a sum over the blocks, so that a block has a prox of its own."""
-
-    def bind(self, problem: "Problem") -> Self:
-        """This penalty with whatever depends on the data filled in."""
-        return self
-
-    def value(self, x: Floats, block_of: Ints) -> float:
-        raise NotImplementedError
-
-    def prox(self, u: Floats, t: float, block_of: Ints) -> Floats:
-        """argmin_x t g(x) + |x - u|^2 / 2."""
-        raise NotImplementedError
-
-    @property
-    def formula(self) -> str:
-        """g(x) in LaTeX, or nothing if g is zero."""
-        raise NotImplementedError
+L2 = Setting(
+    "l2", "λ₂", 1e-4, "The weight of half the squared norm, which makes the problem strongly convex.", symbol="λ₂ ="
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +32,7 @@ class ConvexPenalty(Penalty):
     lower: float = -math.inf
     upper: float = math.inf
     relative: bool = False
-    grouped: ClassVar[bool] = False
+    certified_by = "newton"
 
     def __post_init__(self) -> None:
         for name in ("l1", "l2"):
@@ -69,6 +48,19 @@ class ConvexPenalty(Penalty):
         object.__setattr__(self, "relative", checks.flag("relative", self.relative))
 
     @property
+    def offers(self) -> set[offers.Offer]:
+        entrywise = [offers.SUBGRADIENT, offers.LAZY_PROX] * (not self.grouped)
+        return {*super().offers, offers.ELASTIC, offers.WEIGHTED_PROX, *entrywise, *[offers.SMOOTH] * self.smooth}
+
+    @property
+    def compiled(self) -> Form:
+        return Form(self.l1, self.l2, self.lower, self.upper, self.grouped)
+
+    def notes(self, problem: Host) -> list[str]:
+        reached = self.l1 > 0 and self.lower <= 0 <= self.upper and self.l1 >= problem.lambda_max * (1 - 1e-12)
+        return [f"l1 is at least lambda_max = {problem.lambda_max:.6g}, so every coefficient is 0."] if reached else []
+
+    @property
     def bounded(self) -> bool:
         return self.lower > -math.inf or self.upper < math.inf
 
@@ -78,10 +70,9 @@ class ConvexPenalty(Penalty):
 
     @property
     def coercive(self) -> bool:
-        """Whether g grows without limit in every direction, which guarantees a minimiser."""
         return self.l1 > 0 or self.l2 > 0 or math.isfinite(self.upper - self.lower)
 
-    def bind(self, problem: "Problem") -> Self:
+    def bind(self, problem: Host) -> Self:
         if not self.relative:
             return self
         bound = copy.copy(self)
@@ -90,7 +81,6 @@ class ConvexPenalty(Penalty):
         return bound
 
     def magnitudes(self, x: Floats, block_of: Ints) -> Floats:
-        """The terms whose sum l1 multiplies."""
         return np.sqrt(np.bincount(block_of, x * x)) if self.grouped else np.abs(x)
 
     def value(self, x: Floats, block_of: Ints) -> float:
@@ -126,39 +116,76 @@ class ConvexPenalty(Penalty):
         return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)!r}' for name in given)})"
 
 
+@PENALTIES.add
+class NoPenalty(ConvexPenalty):
+    """g = 0."""
+
+    name, label, place = "none", "None", 0
+
+    @classmethod
+    def from_settings(cls, values: Values) -> None:
+        return None
+
+
+@PENALTIES.add
 class ElasticNet(ConvexPenalty):
     """l1 |x|_1 + (l2/2) |x|^2. Leave out l1 for ridge, or l2 for the lasso."""
 
+    name, label, place = "elastic-net", "Elastic net", 3
+    settings = (L1, L2, RELATIVE)
 
+
+@PENALTIES.add
 class GroupLasso(ConvexPenalty):
     """l1 times the sum of the blocks' Euclidean norms, unweighted, plus (l2/2) |x|^2."""
+
+    name, label, place = "group-lasso", "Group lasso", 4
+    settings = (L1, RELATIVE)
 
     grouped = True
 
 
+@PENALTIES.add
 class Lasso(ConvexPenalty):
     """l1 |x|_1."""
+
+    name, label, place = "lasso", "Lasso", 2
+    settings = (L1, RELATIVE)
 
     def __init__(self, l1: float, *, relative: bool = False) -> None:
         super().__init__(l1=l1, relative=relative)
 
 
+@PENALTIES.add
 class Ridge(ConvexPenalty):
     """(l2/2) |x|^2."""
+
+    name, label, place = "ridge", "Ridge", 1
+    settings = (L2, RELATIVE)
 
     def __init__(self, l2: float, *, relative: bool = False) -> None:
         super().__init__(l2=l2, relative=relative)
 
 
+@PENALTIES.add
 class Box(ConvexPenalty):
     """The constraint lower <= x <= upper on every coordinate."""
+
+    name, label, place = "box", "Box", 5
+    settings = (
+        Setting("lower", "Lower bound", -1.0, "No coefficient may go below this.", symbol="from"),
+        Setting("upper", "Upper bound", 1.0, "No coefficient may go above this.", symbol="to"),
+    )
 
     def __init__(self, lower: float = -math.inf, upper: float = math.inf) -> None:
         super().__init__(lower=lower, upper=upper)
 
 
+@PENALTIES.add
 class NonNegative(ConvexPenalty):
     """The constraint x >= 0."""
+
+    name, label, place = "non-negative", "Non-negative", 6
 
     def __init__(self) -> None:
         super().__init__(lower=0.0)
