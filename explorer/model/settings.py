@@ -8,50 +8,19 @@ from typing import Any
 import param
 
 import solvers
+from explorer.model.sources import OWN_DATA as OWN_DATA
+from explorer.model.sources import SOURCES
 from solvers import checks
-from solvers.data.bundled import BUNDLED
-from solvers.data.download import DOWNLOADS
 from solvers.methods.registry import find
+from solvers.problems import catalogue
+from solvers.problems.declared import Setting
+from solvers.problems.penalties import PENALTIES
 from solvers.running.stopping import Stopping
 
 MAX_RACERS = 8
 """There are this many colours that can be told apart."""
 
-OWN_DATA = "own"
-"""The `dataset` that stands for an upload, or for data handed over from Python."""
-
-DATASETS = {
-    **{name: name for name in BUNDLED},
-    "Synthetic": "synthetic",
-    "Sparse text": "sparse-text",
-    "Phase retrieval (classroom)": "phase-retrieval",
-    "Phase retrieval (paper's scaling)": "phase-retrieval-paper",
-    "Your data": OWN_DATA,
-    **{f"{name} (download)": name for name in DOWNLOADS},
-}
-LOSSES = {
-    "Logistic": "logistic",
-    "Squared": "squared",
-    "Squared hinge": "squared-hinge",
-    "Huber": "huber",
-    "Phase retrieval": "phase-retrieval",
-    "Eigenvalue problem": "eigenvalue",
-}
-PENALTIES = {
-    "None": "none",
-    "Ridge": "ridge",
-    "Lasso": "lasso",
-    "Elastic net": "elastic-net",
-    "Group lasso": "group-lasso",
-    "Box": "box",
-    "Non-negative": "non-negative",
-    "Fused lasso": "fused-lasso",
-    "Capped ℓ1": "capped-l1",
-    "Capped ℓ1, max form": "capped-l1-max",
-    "MCP": "mcp",
-    "Log-sum": "log-sum",
-    "ℓ0": "l0",
-}
+DATASETS = {source.label: name for name, source in SOURCES.items()}
 AXES = {"Passes": "passes", "Time": "time", "Iterations": "iteration"}
 
 
@@ -84,28 +53,16 @@ class Settings(param.Parameterized):
     density = _number("Density", 1.0, "The fraction of the entries that are nonzero.")
     data_seed = _number("Data seed", 0, "Another seed draws another data set of the same kind.")
 
-    loss = _choice("Loss", LOSSES, "logistic", "The smooth part f: a mean over the samples.")
-    intercept = param.Boolean(False, label="Intercept", doc="Add a constant term that is not penalised.")
-    huber_delta = _number("Huber δ", 1.0, "The residual at which the loss turns from quadratic to linear.")
-    rank = _number("Rank", 10, "How many eigenvectors to find.")
-
-    penalty = _choice("Regulariser", PENALTIES, "elastic-net", "The part g, which the methods handle by its prox.")
-    l1 = _number("λ₁", 1e-4, "The weight of the term that makes the solution sparse.")
-    l2 = _number("λ₂", 1e-4, "The weight of half the squared norm, which makes the problem strongly convex.")
-    relative = param.Boolean(
-        False, label="As fractions of λmax", doc="λmax is the smallest λ₁ at which every coefficient is zero."
+    # `_declare` fills these two menus, and adds the settings that their entries declare.
+    loss = _choice(
+        "Loss", {"Logistic": "logistic"}, "logistic", "The smooth part f, most often a mean over the samples."
     )
-    lower = _number("Lower bound", -1.0, "No coefficient may go below this.")
-    upper = _number("Upper bound", 1.0, "No coefficient may go above this.")
-    cap = _number("Knee", 0.1, "The size of coefficient at which the penalty levels off.")
-    radius = _number("Radius", 10.0, "No coefficient may be larger than this in size.")
-    graph = _choice(
-        "Graph",
-        {"Learned": "learned", "Chain": "chain", "My edges": "own"},
-        "learned",
-        "Which features are pulled together: learned from their inverse covariance, neighbours, or your pairs.",
+    penalty = _choice(
+        "Regulariser",
+        {"Elastic net": "elastic-net"},
+        "elastic-net",
+        "The part g, which the methods handle by its prox.",
     )
-    edges = param.String("0-1, 1-2", label="Edges", doc="Pairs of columns, numbered from 0: 0-1, 1-2, 4-7")
 
     partition = _choice(
         "Blocks",
@@ -167,12 +124,40 @@ class Settings(param.Parameterized):
         "What the step-size plot shows.",
     )
 
+    def __init__(self, **values: Any) -> None:
+        _declare()
+        super().__init__(**values)
+
     def to_dict(self) -> dict[str, Any]:
         return copy.deepcopy({name: value for name, value in self.param.values().items() if name != "name"})
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Change several settings at once, or none of them if any is of the wrong kind."""
         self.param.update(**checked(values))
+
+
+def _parameter(setting: Setting) -> Any:
+    default = setting.default
+    if setting.choices:
+        return _choice(setting.label, setting.choices, str(default), setting.help)
+    if isinstance(default, bool | str):
+        return (param.Boolean if isinstance(default, bool) else param.String)(
+            default, label=setting.label, doc=setting.help
+        )
+    return _number(setting.label, default, setting.help)
+
+
+def _declare() -> None:
+    """Catch up with the losses, penalties and kinds of problem that are registered."""
+    for name, entries in (("loss", catalogue.objectives()), ("penalty", PENALTIES)):
+        if list(Settings.param[name].objects) != list(entries):
+            Settings.param[name].objects = {entry.label: key for key, entry in entries.items()}
+            for setting in catalogue.settings().values():
+                if setting.name not in Settings.param:
+                    Settings.param.add_parameter(setting.name, _parameter(setting))
+
+
+_declare()
 
 
 def defaults() -> dict[str, Any]:
@@ -185,6 +170,7 @@ def stopping(values: Mapping[str, Any], max_time: float = math.inf) -> Stopping:
 
 def checked(values: Mapping[str, Any]) -> dict[str, Any]:
     """The values, each of the kind that its setting takes. Ranges are checked when a problem is built."""
+    _declare()
     known = {name: parameter for name, parameter in Settings.param.objects().items() if name != "name"}
     return {name: _checked(name, known[checks.one_of("setting", name, known)], value) for name, value in values.items()}
 

@@ -45,11 +45,13 @@ def query(values: Mapping[str, Any]) -> str:
 
 def shortfall(values: Mapping[str, Any]) -> str:
     """What a link to these settings would leave out."""
-    if values["dataset"] == OWN_DATA:
+    if values["dataset"] == OWN_DATA and "dataset" in recipe.relevant(values):
         return (
             "Your own data cannot travel in a link. Send the file as well, or save the experiment, which includes it."
         )
-    return "The groups or edges are too long for a link. Save the experiment." * (len(query(values)) > MAX_LENGTH)
+    return "The groups, edges or formula are too long for a link. Save the experiment." * (
+        len(query(values)) > MAX_LENGTH
+    )
 
 
 def settings(given: Mapping[str, str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import solvers
 from explorer.model import recipe
 from explorer.model.outcome import Outcome
 from explorer.model.settings import OWN_DATA
+from solvers.problems import catalogue
 
 DATA_FILE = "data.npz"
 
@@ -30,26 +31,32 @@ def _data(values: Mapping[str, Any], own: solvers.Dataset | None) -> list[str]:
     scaling = {"none": "", "rows": ".normalize_rows()", "columns": ".standardize()"}[values["scaling"]]
     lines = [*comment, f"data = {source}{scaling}"]
     if measurement := recipe.measurement(values):
-        lines.append(f"data = {_call('phase_retrieval', 'matrix=data', **measurement)}")
+        lines.append(f"data = {_call(measurement[0], 'matrix=data', **measurement[1])}")
     return lines
 
 
-def _problem(values: Mapping[str, Any]) -> list[str]:
-    if values["loss"] == "eigenvalue":
-        return [f"problem = {_call('EigenProblem', 'data', rank=values['rank'])}"]
-    penalty = recipe.penalty(values)
-    extras = {name: values[name] for name in ("intercept", "huber_delta") if name in recipe.relevant(values)}
-    return [
-        f"penalty = {'solvers.' * (penalty is not None)}{penalty!r}",
-        f"blocks = solvers.{recipe.blocks(values)!r}",
-        f"problem = {_call('Problem', 'data', repr(values['loss']), 'penalty', 'blocks', **extras)}",
-    ]
+class _Variable(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _problem(values: Mapping[str, Any], own: solvers.Dataset | None) -> list[str]:
+    kind = catalogue.kind(values)
+    lines = _data(values, own) if kind.uses_data else []
+    if kind.composite:
+        penalty = catalogue.penalty(values)
+        lines += [
+            f"penalty = {'solvers.' * (penalty is not None)}{penalty!r}",
+            f"blocks = solvers.{recipe.blocks(values)!r}",
+        ]
+    given, keywords = kind.arguments(values, *map(_Variable, ("data", "penalty", "blocks")))
+    return [*lines, f"problem = {_call(kind.__name__, *map(repr, given), **keywords)}"]
 
 
 def script(outcome: Outcome) -> str:
     values, seed = outcome.settings, outcome.settings["seed"]
-    linear = isinstance(outcome.problem, solvers.Problem)
-    starts = {"zero": "0 * problem.start()", "gaussian": f"problem.random_start({seed})" if linear else "None"}
+    gaussian = f"problem.random_start({seed})" if outcome.problem.composite else "None"
+    starts = {"zero": "0 * problem.start()", "gaussian": gaussian}
     racers = [
         f"    ({curve.label!r}, {curve.method!r}, {curve.options!r}, {list(range(seed, seed + curve.seeds))}),"
         for curve in outcome.curves
@@ -60,8 +67,7 @@ def script(outcome: Outcome) -> str:
         "",
         "import solvers",
         "",
-        *_data(values, outcome.own_data),
-        *_problem(values),
+        *_problem(values, outcome.own_data),
         f"x0 = {starts.get(values['start'])}",
         f"stopping = {stopping!r}",
         "racers = [",

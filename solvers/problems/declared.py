@@ -40,6 +40,8 @@ class Declared:
     settings: ClassVar[tuple[Setting, ...]] = ()
     lineup: ClassVar[Lineup | None] = None
     """Who races when it is picked, if the usual methods do not suit."""
+    follows: ClassVar[Mapping[str, Any]] = {}
+    """The settings that should change with it when it is picked."""
     place: ClassVar[int] = 100
     """In its menu."""
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -73,6 +73,7 @@ class Function(Problem):
     name, label, place = "formula", "Your formula", 60
     uses_data, least_size = False, 1.0
     lineup = Lineup(("a-coder", "ada-a-coder", "a-bcpg", "fista"))
+    follows: ClassVar = {"penalty": "none", "partition": "single"}
     settings = (
         Setting(
             "formula",

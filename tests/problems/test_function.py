@@ -67,7 +67,7 @@ def test_the_estimated_constants_of_a_quadratic_are_the_true_ones_and_are_labell
 def test_many_variables_need_no_hessian():
     scales = np.linspace(1, 5, 3000) ** 4
     problem = Function(lambda x: scales @ x**2 / 2, np.ones(3000), jac=lambda x: scales * x, minimum=0)
-    assert solvers.lipschitz(problem).M == pytest.approx(625, rel=0.02)
+    assert pytest.approx(625, rel=0.02) == solvers.lipschitz(problem).M
     assert solve(problem, "fista", restart=True).status == "converged"
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,8 +24,9 @@ class Loss(Declared):
     strictly_convex: ClassVar[bool] = False
     fades: ClassVar[bool] = False
     """Whether it only tends to its infimum. Its slope is then bounded, and separable data leave it no minimiser."""
-    follows: ClassVar[dict[str, Any]] = {}
-    """The settings that should change with it when it is picked."""
+    home: ClassVar[str] = ""
+    measured_by: ClassVar[str] = ""
+    """If ordinary targets do not suit it: the data set to switch to, and the function of `solvers` that makes some."""
 
     @property
     def offers(self) -> set[offers.Offer]:

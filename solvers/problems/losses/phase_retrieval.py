@@ -19,7 +19,7 @@ class PhaseRetrieval(Loss):
     name = "phase-retrieval"
     label, place = "Phase retrieval", 5
     code = codes.PHASE_RETRIEVAL
-    lineup = NONCONVEX_LINEUP
+    lineup, home, measured_by = NONCONVEX_LINEUP, "phase-retrieval", "phase_retrieval"
     follows: ClassVar = {"penalty": "capped-l1", "cap": 0.1, "radius": 10.0, "intercept": False, "relative": False}
     formula = r"\big((a_i^\top x)^2 - y_i\big)^2"
     convex = False

@@ -1,0 +1,66 @@
+"""Where a page's data can come from. Each source declares its settings, and those that should follow it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from solvers.data.bundled import BUNDLED
+from solvers.data.download import DOWNLOADS, SAMPLED
+from solvers.data.synthetic import WORDS_A_DOCUMENT
+from solvers.problems.declared import Values
+from solvers.problems.losses import LOSSES
+
+OWN_DATA = "own"
+"""The `dataset` that stands for an upload, or for data handed over from Python."""
+
+_SIZE = ("n", "d", "data_seed")
+
+
+@dataclass(frozen=True)
+class Source:
+    label: str
+    settings: tuple[str, ...] = ()
+    maker: str = ""
+    """The function of `solvers` that generates or samples it. Without one, it is loaded by name."""
+    arguments: Callable[[Values], dict[str, Any]] = lambda _: {}
+    """For the maker, beyond n, d and the seed."""
+    follows: Mapping[str, Any] = field(default_factory=dict)
+    regression: bool = False
+    matrix: bool = False
+    """Whether a loss that makes its own targets takes it as the matrix to measure with, as the AEPG paper does."""
+    row_entries: int | None = None
+    """The nonzeros of a row, where d does not decide them."""
+
+
+def _synthetic(values: Values) -> dict[str, Any]:
+    classifies = values["loss"] in LOSSES and LOSSES[values["loss"]].classifies
+    shape = {name: values[name] for name in ("correlation", "conditioning", "density")}
+    return {**shape, "task": "classification" if classifies else "regression"}
+
+
+def _retrieval(label: str, setting: str, **follows: Any) -> Source:
+    follows |= {"loss": "phase-retrieval", "scaling": "none"}
+    return Source(f"Phase retrieval ({label})", _SIZE, "phase_retrieval", lambda _: {"setting": setting}, follows)
+
+
+def _download(name: str) -> Source:
+    if name not in SAMPLED:
+        return Source(f"{name} (download)")
+    words = WORDS_A_DOCUMENT if name in ("news20", "sector") else None
+    return Source(
+        f"{name} (download)", _SIZE, "sample_dataset", lambda _: {"name": name}, matrix=True, row_entries=words
+    )
+
+
+SOURCES = {
+    **{
+        name: Source(name, regression=about.task == "regression", matrix=name == "digits")
+        for name, about in BUNDLED.items()
+    },
+    "synthetic": Source("Synthetic", (*_SIZE, "correlation", "conditioning", "density"), "synthetic", _synthetic),
+    "sparse-text": Source("Sparse text", _SIZE, "sparse_text", matrix=True, row_entries=WORDS_A_DOCUMENT),
+    "phase-retrieval": _retrieval("classroom", "classroom", n=1000, d=100, l1=2e-4),
+    "phase-retrieval-paper": _retrieval("paper's scaling", "paper", n=2000, d=500, l1=0.01),
+    OWN_DATA: Source("Your data"),
+    **{name: _download(name) for name in DOWNLOADS},
+}
