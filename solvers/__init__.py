@@ -5,6 +5,7 @@ The names in `__all__` are the public interface. The subpackages are private and
 
 from solvers.data.dataset import Dataset
 from solvers.data.download import sample_dataset
+from solvers.data.hard import hard_instance
 from solvers.data.load import load_dataset
 from solvers.data.synthetic import phase_retrieval, sparse_text, synthetic
 from solvers.methods import registry as _registry
@@ -17,6 +18,7 @@ from solvers.problems.function import Function
 from solvers.problems.penalties.elastic import Box, ElasticNet, GroupLasso, Lasso, NonNegative, Ridge
 from solvers.problems.penalties.fused import GraphFusedLasso
 from solvers.problems.penalties.nonconvex import L0, MCP, CappedL1, LogSum
+from solvers.problems.penalties.polytopes import L1Ball, Simplex
 from solvers.problems.problem import Problem
 from solvers.running.optimum import optimum
 from solvers.running.solve import lipschitz, solve
@@ -38,6 +40,7 @@ __all__ = [
     "Function",
     "GraphFusedLasso",
     "GroupLasso",
+    "L1Ball",
     "Lasso",
     "LogSum",
     "Method",
@@ -45,6 +48,8 @@ __all__ = [
     "Number",
     "Problem",
     "Ridge",
+    "Simplex",
+    "hard_instance",
     "lipschitz",
     "load_dataset",
     "optimum",

@@ -14,12 +14,12 @@ PALETTE = ("#0A7BC2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7
 which vanishes on one of the two backgrounds."""
 
 _BY_COLOUR = (
-    ("a-coder", "vrada", "davis-admm", "aepg"),
-    ("ada-a-coder", "davis", "a-bcpg", "aepg-spider", "optm"),
-    ("vr-a-coder", "katyusha", "bcpg", "asvrg-admm", "spiderboost", "foforth"),
+    ("a-coder", "vrada", "davis-admm", "aepg", "gd", "frank-wolfe", "subgradient"),
+    ("ada-a-coder", "davis", "a-bcpg", "aepg-spider", "optm", "heavy-ball", "mirror-descent", "adam"),
+    ("vr-a-coder", "katyusha", "bcpg", "asvrg-admm", "spiderboost", "foforth", "cg", "sdca", "adagrad"),
     ("fista", "mig", "bcpg-nesterov", "svrg-admm", "prox-sarah", "apg"),
-    ("rcdm", "svrg", "bcpg-armijo", "sgp-spider"),
-    ("ada-vr-a-coder", "coder", "saga", "svrg++"),
+    ("rcdm", "svrg", "bcpg-armijo", "sgp-spider", "l-bfgs", "admm", "rmsprop"),
+    ("ada-vr-a-coder", "coder", "saga", "svrg++", "bfgs"),
     ("apcg", "varag", "sgd"),
     ("ista", "acdm", "prox-newton"),
 )

@@ -11,6 +11,7 @@ from explorer.model.sources import OWN_DATA, SOURCES
 from solvers.problems import catalogue
 from solvers.problems.base import BaseProblem
 from solvers.problems.losses import LOSSES
+from solvers.problems.penalties import PENALTIES
 from solvers.running import advice
 
 OPENING = {
@@ -41,6 +42,8 @@ def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any
         changes["tol"] = 0.0  # as in `solve`
     if name in ("dataset", "loss"):
         changes |= _to_fit(values, {**values, name: value}, name)
+    if name == "penalty":
+        changes |= PENALTIES[value].follows
     if (lineup := catalogue.lineup({**values, **changes})) != catalogue.lineup(values):
         standard = defaults()
         changes.setdefault("methods", [racer(method) for method in lineup.methods] if lineup else standard["methods"])
@@ -58,8 +61,9 @@ def _to_fit(before: Mapping[str, Any], after: Mapping[str, Any], changed: str) -
     if home and source.matrix:
         return {**changes, **objective.follows, "l1": 0.01}
     if changed == "loss":
-        if not home:
-            return dict(objective.follows)
+        if not home:  # a hard instance that is a formula has no data to go back to
+            stranded = source.follows and not source.maker and catalogue.kind(after).uses_data
+            return {**objective.follows, **({"dataset": defaults()["dataset"]} if stranded else {})}
         at_home = after["dataset"] == OWN_DATA or source.follows.get("loss") == after["loss"]
         return {} if at_home else {"dataset": home, **objective.follows, **SOURCES[home].follows}
     if source.follows:

@@ -101,7 +101,7 @@ def _check_size(row_entries: int | None, arguments: dict[str, Any]) -> None:
         for name in "nd"
         if name in arguments
     }
-    n, d = sizes.get("n", sizes["d"]), sizes["d"]
+    n, d = sizes.get("n", 1), sizes.get("d", 1)
     if n * (row_entries or d * min(1.0, arguments.get("density", 1.0))) > MAX_GENERATED:
         remedy = "n, d or the density" if "density" in arguments else "n" if row_entries else " or ".join(sizes)
         raise ValueError(f"Generated data are limited to {MAX_GENERATED:,} nonzeros. Lower {remedy}.")

@@ -52,6 +52,63 @@ def _download(name: str) -> Source:
     )
 
 
+def _hard(name: str, label: str, settings: tuple[str, ...], *methods: Any, **follows: Any) -> Source:
+    def arguments(values: Values) -> dict[str, Any]:
+        return {"name": name, **({"correlation": values["correlation"]} if "correlation" in settings else {})}
+
+    racers = [{"method": method, "options": options} for method, options in methods]
+    plain = {"loss": "squared", "penalty": "none", "scaling": "none", "intercept": False, "partition": "single"}
+    return Source(
+        f"Hard: {label}",
+        settings,
+        "hard_instance" * ("formula" not in follows),
+        arguments,
+        {**plain, "methods": racers, **follows},
+        regression=True,
+    )
+
+
+_EXACT = {"constant": "block"}
+CYCLE = "if(x < 1, 12.5*x^2, if(x < 2, x^2/2 + 24*x - 12, 12.5*x^2 - 24*x + 36))"
+_HARD = {
+    "nesterov-worst": (
+        "Nesterov's worst function",
+        ("d",),
+        [("gd", {}), ("fista", {}), ("cg", {})],
+        {"d": 100, "max_passes": 200},
+    ),
+    "drori-teboulle": (
+        "gradient descent's tight bound",
+        (),
+        [("gd", {})],
+        {"loss": "huber", "huber_delta": 1 / 21, "max_passes": 30},
+    ),
+    "equal-correlations": (
+        "equal correlations",
+        ("d", "correlation"),
+        [("bcpg", {**_EXACT, "order": order}) for order in ("cyclic", "shuffled", "random", "reshuffled")],
+        {"d": 100, "correlation": 0.5, "max_passes": 300},
+    ),
+    "prolate": ("prolate matrix", ("d",), [("a-coder", {}), ("fista", {})], {"d": 100, "max_passes": 2000}),
+    "heavy-ball-cycle": (
+        "heavy ball's cycle",
+        (),
+        [("heavy-ball", {"eta": 1 / 9, "momentum": 4 / 9}), ("fista", {})],
+        {"loss": "formula", "formula": CYCLE, "x0": "3.3", "minimum": "0", "max_passes": 60},
+    ),
+    "rosenbrock": (
+        "Rosenbrock",
+        (),
+        [("gd", {"search": "wolfe"}), ("cg", {}), ("bfgs", {}), ("prox-newton", {})],
+        {
+            "loss": "formula",
+            "formula": "100*(y - x^2)^2 + (1 - x)^2",
+            "x0": "-1.2, 1",
+            "minimum": "0",
+            "max_passes": 1000,
+        },
+    ),
+}
 SOURCES = {
     **{
         name: Source(name, regression=about.task == "regression", matrix=name == "digits")
@@ -61,6 +118,7 @@ SOURCES = {
     "sparse-text": Source("Sparse text", _SIZE, "sparse_text", matrix=True, row_entries=WORDS_A_DOCUMENT),
     "phase-retrieval": _retrieval("classroom", "classroom", n=1000, d=100, l1=2e-4),
     "phase-retrieval-paper": _retrieval("paper's scaling", "paper", n=2000, d=500, l1=0.01),
+    **{name: _hard(name, label, own, *methods, **follows) for name, (label, own, methods, follows) in _HARD.items()},
     OWN_DATA: Source("Your data"),
     **{name: _download(name) for name in DOWNLOADS},
 }

@@ -6,7 +6,7 @@ from solvers.arrays import Floats
 from solvers.kernels.callbacks import MAP, VALUE, call
 from solvers.kernels.elementary import exp, log1p
 from solvers.kernels.jit import inline, primitive, reduction
-from solvers.problems.codes import CALLED, LOGISTIC, PHASE_RETRIEVAL, SQUARED_HINGE
+from solvers.problems.codes import CALLED, HINGE, LOGISTIC, PHASE_RETRIEVAL, SQUARED_HINGE
 
 
 class Loss(NamedTuple):
@@ -42,6 +42,8 @@ def derivative(loss: Loss, u: float, y: float) -> float:
         return -2.0 * y * _hinge(u, y)
     if loss.code == PHASE_RETRIEVAL:
         return 4.0 * (u * u - y) * u
+    if loss.code == HINGE:
+        return -y if y * u < 1.0 else 0.0
     return _clip(u - y, loss.delta)
 
 
@@ -59,6 +61,9 @@ def derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
     elif loss.code == PHASE_RETRIEVAL:
         for i in range(u.size):
             out[i] = 4.0 * (u[i] * u[i] - y[i]) * u[i]
+    elif loss.code == HINGE:
+        for i in range(u.size):
+            out[i] = -y[i] if y[i] * u[i] < 1.0 else 0.0
     else:
         for i in range(u.size):
             out[i] = _clip(u[i] - y[i], loss.delta)
@@ -92,6 +97,9 @@ def _sum_of_losses(loss: Loss, u: Floats, y: Floats) -> float:
     elif loss.code == PHASE_RETRIEVAL:
         for i in range(u.size):
             total += (u[i] * u[i] - y[i]) ** 2
+    elif loss.code == HINGE:
+        for i in range(u.size):
+            total += _hinge(u[i], y[i])
     else:
         for i in range(u.size):
             slope = _clip(u[i] - y[i], loss.delta)

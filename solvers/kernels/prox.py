@@ -8,7 +8,8 @@ from solvers.arrays import Floats, Index
 from solvers.kernels.callbacks import MAP, VALUE, call
 from solvers.kernels.jit import inline, primitive
 from solvers.kernels.model import Model, Penalty
-from solvers.problems.codes import CALLED
+from solvers.kernels.polytopes import project
+from solvers.problems.codes import CALLED, CONVEX
 
 
 @inline
@@ -21,14 +22,22 @@ def shrink(g: Penalty, u: float, threshold: float, factor: float) -> float:
     return g.upper if z > g.upper else z
 
 
+@primitive
+def _other_prox(g: Penalty, lo: Index, hi: Index, t: float, x: Floats) -> None:
+    if g.shape == CALLED:
+        call(g.address, MAP, x, x, lo, hi, t)
+    elif lo < hi:
+        project(g, x[:0], x)
+
+
 @inline
 def prox_range(g: Penalty, first: Index, last: Index, t: float, x: Floats) -> None:
     """On the coordinates first, ..., last - 1, which for the group lasso must be one block."""
     lo, hi = np.uint64(first), np.uint64(min(np.int64(last), np.int64(g.count)))
     threshold, factor = t * g.l1, 1.0 / (1.0 + t * g.l2)
     if g.grouped:
-        if g.shape == CALLED:
-            call(g.address, MAP, x, x, lo, hi, t)
+        if g.shape != CONVEX:
+            _other_prox(g, lo, hi, t, x)
             return
         squares = 0.0
         for i in range(lo, hi):
@@ -47,7 +56,7 @@ def prox_block(P: Model, j: int, t: float, x: Floats) -> None:
 
 @primitive
 def prox(P: Model, t: float, x: Floats) -> None:
-    if P.g.grouped and P.g.shape != CALLED:
+    if P.g.grouped and P.g.shape == CONVEX:
         for j in range(P.m):
             prox_block(P, j, t, x)
     else:

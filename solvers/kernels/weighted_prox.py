@@ -8,6 +8,7 @@ import math
 from solvers.arrays import Floats
 from solvers.kernels.jit import inline, primitive
 from solvers.kernels.model import Model, Penalty
+from solvers.kernels.polytopes import project
 from solvers.kernels.prox import shrink
 from solvers.problems.codes import CAPPED_MAX, CAPPED_MIN, CONVEX, LOG_SUM, MCP
 
@@ -75,7 +76,9 @@ def _group(g: Penalty, lo: int, hi: int, v: Floats, x: Floats) -> None:
 def weighted_prox(P: Model, v: Floats, x: Floats) -> None:
     """In place: x holds a, and is given the minimiser."""
     g = P.g
-    if g.shape != CONVEX:
+    if g.shape != CONVEX and g.grouped:
+        project(g, v, x)
+    elif g.shape != CONVEX:
         for i in range(g.count):
             x[i] = _nonconvex(g, x[i], g.l1 / v[i])
     elif g.grouped and g.l1 > 0.0:

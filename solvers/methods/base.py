@@ -54,6 +54,7 @@ class Start:
     """x0 - x*, in block order."""
     gap: float
     """F(x0) - F*."""
+    minimum: float = math.nan
 
     @property
     def distance2(self) -> float:
@@ -70,6 +71,10 @@ class Method:
 
     name: ClassVar[str]
     label: ClassVar[str]
+    purpose: ClassVar[str] = ""
+    """What it is for, in a line."""
+    aka: ClassVar[tuple[str, ...]] = ()
+    """Other names by which a student may look for it."""
     family: ClassVar[str] = "Your own"
     card: ClassVar[Card] = Card()
     needs: ClassVar[tuple[offers.Offer, ...]] = offers.COMPOSITE
@@ -78,6 +83,10 @@ class Method:
     converges: ClassVar[bool] = True
     """Whether its defaults reach high accuracy on the convex problems that it accepts."""
 
+    overshoots: ClassVar[bool] = False
+    """Whether it provably cannot diverge, though it may stay above its start for long."""
+    in_span: ClassVar[bool] = False
+    """Whether it moves only within the span of its gradients, so that Nesterov's lower bound holds for it."""
     printed: ClassVar[Mapping[str, Any]] = {}
     """The options that give the method as its paper prints it, where the defaults do not."""
     misprinted: ClassVar[bool] = False
@@ -144,6 +153,11 @@ class Method:
         """Whether its steps or momentum are set from the strong convexity. None if it finds that out, or is unknown."""
         return None
 
+    @classmethod
+    def wants_minimum(cls, options: Mapping[str, Any]) -> bool:
+        """Whether the runner must set `minimum` to F* before `setup`."""
+        return False
+
     def setup(self) -> None:
         """Allocate the state and look up constants. Off the clock, so it evaluates no gradient."""
 
@@ -190,6 +204,7 @@ class CompiledMethod(Method):
     problem: Problem
     reads_columns: ClassVar[bool] = True
     knows_gamma: ClassVar[bool] = False
+    minimum = math.nan
 
     def __init__(self, problem: Any, x0: Floats, rng: np.random.Generator, options: Mapping[str, Any]) -> None:
         super().__init__(problem, x0[problem.partition.order], rng, options)

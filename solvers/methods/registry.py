@@ -14,6 +14,13 @@ M = TypeVar("M", bound=type[Method])
 RESERVED = frozenset({"tol", "max_passes", "max_iter", "max_time", "seed", "x0", "record_every", "callback"})
 """The keywords of `solve`, which an option cannot share."""
 
+FIRST_NAMES = frozenset(
+    """prox-newton asvrg-admm davis davis-admm svrg-admm a-bcpg bcpg bcpg-armijo bcpg-nesterov acdm apcg rcdm
+    a-coder abcgd ada-a-coder vr-a-coder ada-vr-a-coder coder ista fista aepg aepg-spider prox-sarah
+    sgp-spider spiderboost apg foforth optm katyusha mig saga sgd svrg svrg++ varag vrada""".split()  # noqa: SIM905
+)
+"""The names that have always been taken. Programs may use any other, so a later built-in gives way to theirs."""
+
 _methods: dict[str, type[Method]] = {}
 METHODS: Mapping[str, type[Method]] = MappingProxyType(_methods)
 
@@ -25,7 +32,7 @@ def register(method: M) -> M:
     name = vars(method).get("name")
     if not isinstance(name, str) or not re.fullmatch(r"[\w+.-]+", name):
         raise ValueError(f'{method.__name__} needs a name without spaces, such as name = "my-method".')
-    if name in _methods and is_built_in(_methods[name]):
+    if name in FIRST_NAMES and name in _methods:
         raise ValueError(f"{name!r} is a built-in method. Choose another name.")
     if taken := sorted((RESERVED | {"x", "step", "steps", "passes"}) & method.options.keys()):
         raise ValueError(f"An option cannot be called {taken[0]!r}: that name already has a meaning.")

@@ -130,6 +130,9 @@ class BaseProblem(Declared):
         """Further columns of the trace that this problem calls for."""
         return {}
 
+    def lower_bound(self, gradients: Floats) -> Floats | None:
+        return None
+
     def exact_optimum(self) -> Optimum | None:
         """The optimum, where it is known without a search."""
         return None

@@ -9,15 +9,15 @@ from solvers.arrays import Floats
 from solvers.problems import offers
 from solvers.problems.penalties.elastic import ConvexPenalty
 from solvers.problems.penalties.fused import GraphFusedLasso
-from solvers.problems.problem import Problem
+from solvers.problems.problem import Problem, balanced
 
 
-def duality_gap(problem: Problem, x: Floats) -> float:
-    """F(x) - D(theta), where theta is the loss's derivative at x, made feasible for the dual. May be infinite.
+def duality_gap(problem: Problem, x: Floats, theta: Floats | None = None) -> float:
+    """F(x) - D(theta), where theta, by default the loss's derivative at x, is made dual feasible. May be infinite.
 
     D(theta) = -mean_i loss*(theta_i) - g*(-X' theta / n).
     """
-    margins, theta, s = _dual_point(problem, x)
+    margins, theta, s = _dual_point(problem, x, theta)
     if offers.ELASTIC in problem.offers:
         theta, g_star, rounding = _elastic_dual(problem, x, margins, theta, s)
     else:
@@ -62,17 +62,9 @@ def fused_duality_gap(problem: Problem, x: Floats, on_edges: Floats) -> float:
     return max(0.0, float((problem.loss.value(margins, y) + problem.loss.conjugate(theta, y)).mean() + problem.g(x)))
 
 
-def _dual_point(problem: Problem, x: Floats) -> tuple[Floats, Floats, Floats]:
+def _dual_point(problem: Problem, x: Floats, theta: Floats | None = None) -> tuple[Floats, Floats, Floats]:
     """The margins, theta, and -X' theta / n."""
     margins = problem.A @ x
-    theta = problem.loss.derivative(margins, problem.y)
-    theta = _balanced(theta) if problem.intercept else theta
+    theta = problem.loss.derivative(margins, problem.y) if theta is None else theta
+    theta = balanced(theta) if problem.intercept else theta
     return margins, theta, -(problem.data.X.T @ theta) / problem.n
-
-
-def _balanced(theta: Floats) -> Floats:
-    """Shrink the heavier sign until theta sums to zero, which a free intercept demands of the dual."""
-    up, down = theta[theta > 0].sum(), -theta[theta < 0].sum()
-    if up > down:
-        return np.where(theta > 0, theta * (down / up), theta)
-    return np.where(theta < 0, theta * (up / down), theta) if down > up else theta

@@ -77,7 +77,7 @@ class EigenProblem(BaseProblem):
 
     @property
     def offers(self) -> set[offers.Offer]:
-        return {offers.DATA, offers.ORTHONORMAL, offers.WEIGHTED_PROX}
+        return {offers.DATA, offers.GRADIENT, offers.ORTHONORMAL, offers.WEIGHTED_PROX}
 
     @property
     def levels(self) -> dict[str, float]:

@@ -12,7 +12,7 @@ from solvers import checks
 from solvers.arrays import Floats, Ints
 from solvers.data.dataset import Dataset
 from solvers.memo import once
-from solvers.problems import differences, estimates
+from solvers.problems import differences, estimates, offers
 from solvers.problems.base import KINDS, Optimum, checked_point
 from solvers.problems.blocks import Blocks
 from solvers.problems.declared import Lineup, Setting, Values
@@ -37,6 +37,10 @@ class Whole(Loss):
     fun: Callable[..., Any]
     jac: Callable[..., Any] | bool
     args: tuple[Any, ...]
+
+    @property
+    def offers(self) -> set[offers.Offer]:
+        return {*super().offers, offers.HESSIAN}
 
     def f(self, x: Floats) -> float:
         value = self.fun(x.copy(), *self.args)
@@ -176,6 +180,10 @@ class Function(Problem):
             estimates.FromM(self.M, ptr) if self.M else estimates.estimated(self.f, self.gradient, self.x0, order, ptr)
         )
         return Lipschitz(spectrum, self.loss, standing="given" if self.M else "estimated")
+
+    @property
+    def scales(self) -> Lipschitz:  # type: ignore[override]
+        return self.lipschitz
 
     def describe(self) -> str:
         return f"{self.data.name[:80]} from ({', '.join(f'{value:g}' for value in self.x0[:4])}{', …' * (self.d > 4)})"

@@ -63,6 +63,11 @@ class Spectrum:
         return squared_spectral_norm(self.X) / self.n
 
     @once
+    def least(self) -> float:
+        """The smallest eigenvalue of H, or 0 if that is not formed."""
+        return max(0.0, float(np.linalg.eigvalsh(self.triangles.H)[0])) if self.d <= EXPLICIT_UP_TO else 0.0  # type: ignore[union-attr]
+
+    @once
     def L(self) -> float:
         T = self.triangles
         return self._from_qbar(lambda v: T.lower(T.upper(v)) + T.lower(T.upper(v, strict=True), strict=True))
@@ -113,8 +118,6 @@ class Lipschitz:
     """The smoothness constants of a problem's loss, for its partition."""
 
     def __init__(self, spectrum: Spectrum, loss: Loss, standing: str = "computed") -> None:
-        if not loss.convex:
-            raise ValueError(f"The {loss.name} loss has no global Lipschitz constant.")
         self._spectrum, self._c = spectrum, loss.curvature
         self._quadratic = loss.quadratic
         self.standing = standing
@@ -124,6 +127,11 @@ class Lipschitz:
     def M(self) -> float:
         """The Lipschitz constant of the whole gradient, |H|."""
         return self._c * self._spectrum.M
+
+    @property
+    def least(self) -> float:
+        """A curvature that the loss has at least, in every direction."""
+        return self._spectrum.least if self._quadratic else 0.0
 
     @property
     def L(self) -> float:

@@ -73,6 +73,8 @@ class Problem(BaseProblem):
         self.partition = features.with_intercept() if self.intercept else features
         self.n, self.d, self.m = data.n_samples, len(self.partition.order), len(self.partition)
         self.penalty: Penalty = penalty or ElasticNet()
+        if loss.certified_by and self.penalty.conic(self.block_of) is None:
+            raise ValueError(f"The {loss.name} loss has a kink, and cannot be combined with this regulariser here.")
         self.penalty = self.penalty.bind(self)
 
     @classmethod
@@ -85,7 +87,10 @@ class Problem(BaseProblem):
     @property
     def offers(self) -> set[offers.Offer]:
         f, g = self.loss.offers, self.penalty.offers
-        return (f | g | ({offers.DATA} if self.uses_data else set())) - ({offers.CONVEX} - (f & g))
+        gained = [offers.DATA] * self.uses_data + [offers.STRONG] * (self.gamma > 0)
+        gained += [offers.BLOCK_PROX] * (self.m == 1 and offers.PROX in g)
+        lost = [offers.CONVEX] * (offers.CONVEX not in f & g) + [offers.VERTICES, offers.ENTROPY] * self.intercept
+        return {*f, *g, *gained} - {*lost}
 
     @property
     def certifiable(self) -> bool:
@@ -93,7 +98,7 @@ class Problem(BaseProblem):
 
     @property
     def certified_by(self) -> str | None:
-        wanted = self.penalty.certified_by if self.convex else None
+        wanted = self.loss.certified_by or self.penalty.certified_by if self.convex else None
         return "gradient" if wanted == "newton" and offers.HESSIAN not in self.offers else wanted
 
     @property
@@ -146,6 +151,13 @@ class Problem(BaseProblem):
 
     @once
     def lipschitz(self) -> Lipschitz:
+        if offers.CONSTANTS not in self.loss.offers:
+            raise ValueError(f"The {self.loss.name} loss has no global Lipschitz constant.")
+        return self.scales
+
+    @once
+    def scales(self) -> Lipschitz:
+        """The same numbers, which for a loss with a kink only tell the size of the data."""
         spectrum = self.shared("spectra", self.blocks, lambda: Spectrum(self.ordered, self.partition.ptr))
         return Lipschitz(spectrum, self.loss)
 
@@ -162,7 +174,10 @@ class Problem(BaseProblem):
         if not self.loss.convex:
             raise ValueError(f"{self.loss.label} is not convex, so it has no lambda_max. Give the weights as values.")
         margins = np.full(self.n, self._best_constant() if self.intercept else 0.0)
-        gradient = self.data.X.T @ self.loss.derivative(margins, self.y) / self.n
+        theta = self.loss.derivative(margins, self.y)
+        if self.intercept and offers.GRADIENT not in self.loss.offers:
+            theta = balanced(-self.y)  # one of many subgradients at the kink, so this may overstate lambda_max
+        gradient = self.data.X.T @ theta / self.n
         return float(self.penalty.magnitudes(gradient, self.block_of).max())
 
     def _best_constant(self) -> float:
@@ -202,7 +217,7 @@ class Problem(BaseProblem):
                     "method would move. Use the default start, which is random."
                 )
             return x
-        x = np.zeros(self.d)
+        x = np.append(self.penalty.centre(self.data.n_features), [0.0] * self.intercept)
         return self.random_start(seed) if math.isinf(self.g(x)) or self._start_length else x
 
     def random_start(self, seed: int) -> Floats:
@@ -248,9 +263,22 @@ class Problem(BaseProblem):
     def readings(self, x: Floats) -> dict[str, float]:
         return self.loss.readings(x, self.data)
 
+    def lower_bound(self, gradients: Floats) -> Floats | None:
+        """The least gap that a method in its gradients' span can have from zero, on data built to show one."""
+        plain = self.loss.quadratic and not (self.intercept or self.penalty.formula)
+        return self.data.least_gap(gradients) if plain and hasattr(self.data, "least_gap") else None
+
     def __repr__(self) -> str:
         intercept = ", intercept=True" if self.intercept else ""
         return f"Problem({self.data!r}, {self.loss.name!r}, {self.penalty!r}, {self.blocks!r}{intercept})"
+
+
+def balanced(theta: Floats) -> Floats:
+    """Shrink the heavier sign until theta sums to zero, which a free intercept demands of the dual."""
+    up, down = theta[theta > 0].sum(), -theta[theta < 0].sum()
+    if up > down:
+        return np.where(theta > 0, theta * (down / up), theta)
+    return np.where(theta < 0, theta * (up / down), theta) if down > up else theta
 
 
 def _check_magnitude(data: Dataset, intercept: bool) -> None:

@@ -34,8 +34,9 @@ def on_divergence(kind: type[Method], options: Mapping[str, Any]) -> str:
     unsafe = [name for name, value in kind.printed.items() if options.get(name) == value]
     ways = [way for name, way in _SHORTER_STEPS.items() if name in kind.options]
     remedies = [*(f"leave {name} at its default" for name in unsafe), *ways[:2]]
-    advice = f": {' or '.join(remedies)}" * bool(remedies)
-    return f"The objective grew instead of falling. The step is too large{advice}."
+    return "The objective grew instead of falling." + f" The step is too large: {' or '.join(remedies)}." * bool(
+        remedies
+    )
 
 
 def on_tolerance(problem: Any, stopping: Stopping) -> str:

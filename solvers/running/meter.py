@@ -69,6 +69,6 @@ class EigenMeter(Meter):
 
 
 def meter(problem: Any) -> Meter:
-    if offers.GRADIENT in problem.offers:
+    if offers.VECTOR in problem.offers:
         return LinearModelMeter(problem)
     return EigenMeter(problem) if offers.ORTHONORMAL in problem.offers else Meter(problem)

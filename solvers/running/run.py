@@ -81,6 +81,10 @@ class Run:
         self._meter = meter(self.problem)
         kind = self.kind.implementation(self.problem)
         self.method = kind(self.problem, self.x0, np.random.default_rng(self.seed), self.options)
+        if kind.wants_minimum(self.options):
+            if (best := optimum(self.problem)).kind == "none":
+                raise ValueError(f"With these options {self.kind.label} needs F*. {best.message}")
+            vars(self.method)["minimum"] = best.value
         self.method.setup()
         self.method.advance(0)
         self.guarantee = self.method.guarantee()
@@ -219,6 +223,8 @@ class Run:
     def _diverged(self) -> bool:
         first, last = self.records[0]["objective"], self.records[-1]["objective"]
         size = abs(first) + self.problem.least_size
+        if self.kind.overshoots:
+            return not last < 1e100 * size
         if not last < first + 1e10 * size:
             return True
         # A loss with a bounded gradient never overflows: too large a step leaves it bouncing far above its start.
@@ -236,12 +242,14 @@ class Run:
         if best.kind == "none":
             return {"gap": np.full_like(trace["objective"], np.nan)}
         scores = {"gap": np.where(trace["objective"] < best.lowest, np.nan, trace["objective"] - best.value)}
+        if self.kind.in_span and not self.x0.any() and (least := self.problem.lower_bound(trace["passes"])) is not None:
+            scores["lower_bound"] = least
         if self.guarantee and best.x is not None:
             offset = self.x0 - best.x
             if isinstance(self.method, CompiledMethod):
                 offset = offset[self.method.problem.partition.order]
             with np.errstate(all="ignore"):
-                bound = self.method.bound(trace, Start(offset, self.records[0]["objective"] - best.value))
+                bound = self.method.bound(trace, Start(offset, self.records[0]["objective"] - best.value, best.value))
             scores["bound"] = np.where(np.isfinite(bound), bound, np.nan)
         return scores
 

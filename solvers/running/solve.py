@@ -74,6 +74,6 @@ def solve(
 
 def lipschitz(problem: Problem) -> Lipschitz:
     """The problem's constants: `M`, `L`, `L_safe`, `worst_case` and each block's, in `blocks`."""
-    if offers.GRADIENT not in getattr(problem, "offers", ()):
+    if offers.VECTOR not in getattr(problem, "offers", ()):
         raise ValueError("lipschitz needs a solvers.Problem or a solvers.Function.")
     return problem.lipschitz

@@ -13,12 +13,21 @@ from support.reference import Plain
 
 import solvers
 from solvers.kernels.jit import compilations
+from solvers.methods.atlas import FAMILIES
 from solvers.methods.options import variants
 from solvers.running.run import Run, Stopping
 
-CONVEX = [name for name, kind in solvers.METHODS.items() if not kind.refusal(cases.problem(penalty="ridge"))]
+HOME = {
+    name: "l1-ball" if kind.refusal(cases.problem(penalty="ridge")) else "ridge"
+    for name, kind in solvers.METHODS.items()
+}
+"""A penalty that each method takes."""
+CONVEX = [name for name, kind in solvers.METHODS.items() if not kind.refusal(cases.problem(penalty=HOME[name]))]
+EXACT = [name for name in CONVEX if solvers.METHODS[name].converges]
+UNPENALISED = [name for name in CONVEX if not solvers.METHODS[name].refusal(cases.problem(penalty="none"))]
 each_method = pytest.mark.parametrize("name", CONVEX)
-each_exact_method = pytest.mark.parametrize("name", [name for name in CONVEX if solvers.METHODS[name].converges])
+each_exact_method = pytest.mark.parametrize("name", EXACT)
+each_unpenalised_method = pytest.mark.parametrize("name", UNPENALISED)
 
 
 @functools.cache
@@ -28,7 +37,7 @@ def minimum(*case):
 
 @each_exact_method
 def test_reaches_an_independent_optimum_or_refuses_with_the_reason(name):
-    for case in [*cases.GRID, *cases.SAMPLER]:
+    for case in [*cases.GRID, *cases.SAMPLER, *cases.KINKED]:
         problem = cases.problem(*case)
         if refusal := solvers.METHODS[name].refusal(problem):
             with pytest.raises(ValueError, match="needs") as error:
@@ -43,7 +52,7 @@ def test_reaches_an_independent_optimum_or_refuses_with_the_reason(name):
 
 @each_method
 def test_every_bound_that_can_be_drawn_holds(name):
-    for options, case in itertools.product(variants(solvers.METHODS[name].options), cases.SAMPLER):
+    for options, case in itertools.product(variants(solvers.METHODS[name].options), cases.SAMPLER + cases.KINKED):
         problem = cases.problem(*case)
         if solvers.METHODS[name].refusal(problem, options):
             continue
@@ -62,7 +71,7 @@ def test_every_bound_that_can_be_drawn_holds(name):
 
 @each_method
 def test_iterates_depend_on_the_seed_alone(name):
-    problem = cases.problem("logistic", "ridge", "binary")
+    problem = cases.problem("logistic", HOME[name], "binary")
     for options in variants(solvers.METHODS[name].options):
         if solvers.METHODS[name].refusal(problem, options):
             continue
@@ -83,7 +92,7 @@ def test_the_form_of_the_input_changes_nothing(name):
     wide.indices, wide.indptr = wide.indices.astype(np.int64), wide.indptr.astype(np.int64)
 
     def trace(matrix):
-        problem = cases.tiny(matrix, y, penalty=solvers.Ridge(0.01))
+        problem = cases.tiny(matrix, y, penalty=solvers.Ridge(0.01) if HOME[name] == "ridge" else solvers.L1Ball())
         return solvers.solve(problem, name, tol=0, max_iter=5).trace["objective"]
 
     expected, compiled = trace(X), compilations.finished
@@ -94,7 +103,7 @@ def test_the_form_of_the_input_changes_nothing(name):
     assert compilations.finished == compiled
 
 
-@each_exact_method
+@pytest.mark.parametrize("name", [name for name in EXACT if name in UNPENALISED])
 def test_an_all_zero_column(name):
     for rows in ([[0.0, 1.0]] * 4, [[0.0, 1.0, 0.0]] * 4):
         result = solvers.solve(cases.three_to_one(rows=rows), name, tol=1e-7, max_passes=100_000)
@@ -116,14 +125,14 @@ def test_an_all_zero_column(name):
 )
 def test_known_minimisers(name, problem, expected):
     if solvers.METHODS[name].refusal(problem):
-        assert problem.penalty.l1 > 0
+        assert problem.penalty.l1 > 0 or name not in UNPENALISED
         return
     result = solvers.solve(problem, name, tol=1e-7, max_passes=100_000)
     assert result.status == "converged"
     assert result.x[0] == pytest.approx(expected, abs=2e-3)
 
 
-@each_method
+@each_unpenalised_method
 def test_separable_data_get_no_gap_and_no_bound(name):
     result = solvers.solve(cases.tiny([[1], [-1]], [1, -1]), name, max_passes=200)
     assert "No finite minimiser" in result.message
@@ -131,7 +140,7 @@ def test_separable_data_get_no_gap_and_no_bound(name):
     assert result.trace["stationarity"].iloc[-1] < result.trace["stationarity"].iloc[0]
 
 
-@each_method
+@each_unpenalised_method
 def test_huge_margins_do_not_overflow(name):
     result = solvers.solve(cases.tiny([[1000], [1000]], [1, -1]), name, x0=[1.0], tol=0, max_iter=3)
     assert result.trace["objective"][0] == 500
@@ -155,6 +164,7 @@ def test_a_run_left_going_stays_at_the_optimum(name, loss):
 def test_card_and_options_are_complete(name):
     kind = solvers.METHODS[name]
     assert all((kind.card.summary, kind.card.problem, kind.card.update, kind.card.cost, kind.card.reference))
+    assert kind.purpose and kind.family in [family.name for family in FAMILIES]
     for key, option in kind.options.items():
         assert option.help and option.check(option.default) == option.default
         with pytest.raises(ValueError, match=key):

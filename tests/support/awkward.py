@@ -14,7 +14,9 @@ import solvers
 from support.reference import Plain
 
 PASSES = 400
-DESCENDING = ("ista", "bcpg", "bcpg-armijo", "rcdm", "prox-newton")
+DESCENDING = ("ista", "bcpg", "bcpg-armijo", "rcdm", "prox-newton", "gd", "cg", "bfgs", "l-bfgs")
+KINKED = 10_000
+"""From this seed on, the loss is the hinge, or the constraint is a ball or a simplex."""
 GUARANTEED_FORMS = [
     ("a-coder", {"constant": "safe"}),
     ("coder", {"output": "average"}),
@@ -60,7 +62,8 @@ def case(seed):
     """A convex problem and a start."""
     rng = np.random.default_rng([seed, 7])
     loss = ["logistic", "squared", "squared-hinge", "huber"][rng.integers(4)]
-    classifies = loss in ("logistic", "squared-hinge")
+    loss = "hinge" if seed >= KINKED and seed % 2 else loss
+    classifies = loss in ("logistic", "squared-hinge", "hinge")
     n, d = int(rng.integers(1 + classifies, 61)), int(rng.integers(1, 31))
     X = _columns(rng, n, d)
     signal = X @ rng.standard_normal(d)
@@ -69,7 +72,10 @@ def case(seed):
         y = np.where(y > np.median(y), 1.0, -1.0)
     blocks = solvers.Blocks(count=min(d, int(rng.choice([1, 3, d]))))
     data = solvers.Dataset(sp.csr_matrix(X) if rng.random() < 0.5 else X, y)
-    problem = solvers.Problem(data, loss, _penalty(rng), blocks, intercept=rng.random() < 0.4)
+    penalty = _penalty(rng)
+    if seed >= KINKED and (seed % 4 != 1 or hasattr(penalty, "edges")):
+        penalty = [solvers.L1Ball, solvers.Simplex][rng.integers(2)](10 ** rng.uniform(-3, 3))
+    problem = solvers.Problem(data, loss, penalty, blocks, intercept=rng.random() < 0.4)
     size = rng.choice([0, 0, 1, 100])
     x0 = size * rng.standard_normal(problem.d)
     return problem, x0 if np.isfinite(problem.g(x0)) else problem.prox(x0, 0.0)

@@ -20,6 +20,7 @@ PENALTIES = {
     "box": Box(-0.2, 0.3),
     "non-negative": NonNegative(),
 }
+POLYTOPES = {"l1-ball": solvers.L1Ball(0.8), "simplex": solvers.Simplex(1.5)}
 
 
 @functools.cache
@@ -36,9 +37,8 @@ def data(layout, classify=True, n=60, d=8):
 @functools.cache
 def problem(loss="logistic", penalty="elastic-net", layout="dense", size=1, intercept=False):
     blocks = Blocks(size=size, grouping="random" if size > 1 else "contiguous")
-    return Problem(
-        data(layout, loss in ("logistic", "squared-hinge")), loss, PENALTIES[penalty], blocks, intercept=intercept
-    )
+    classify = loss in ("logistic", "squared-hinge", "hinge")
+    return Problem(data(layout, classify), loss, (PENALTIES | POLYTOPES)[penalty], blocks, intercept=intercept)
 
 
 GRID = list(itertools.product(LOSSES, PENALTIES, ("dense", "sparse"), (1, 3)))
@@ -54,6 +54,18 @@ SAMPLER = [
     ("logistic", "none", "sparse", 2, False),
 ]
 """Arguments of `problem` for comparing a kernel with its pseudocode."""
+
+KINKED = [
+    ("logistic", "l1-ball", "dense", 1, False),
+    ("squared", "simplex", "sparse", 3, False),
+    ("huber", "l1-ball", "binary", 1, True),
+    ("hinge", "ridge", "sparse", 1, False),
+    ("hinge", "elastic-net", "dense", 1, False),
+    ("hinge", "group-lasso", "dense", 3, True),
+    ("hinge", "simplex", "binary", 1, False),
+    ("logistic", "box", "dense", 1, False),
+]
+"""The same, for the loss with a kink and for the constraints with vertices."""
 
 
 def label(case):

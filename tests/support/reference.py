@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.optimize import brentq
 from scipy.special import expit
 
 import solvers
@@ -15,12 +16,14 @@ VALUES = {
     "logistic": lambda u, y, _: np.logaddexp(0, -y * u),
     "squared": lambda u, y, _: (u - y) ** 2 / 2,
     "squared-hinge": lambda u, y, _: np.maximum(0, 1 - y * u) ** 2,
+    "hinge": lambda u, y, _: np.maximum(0, 1 - y * u),
     "huber": lambda u, y, c: np.where(abs(u - y) <= c, (u - y) ** 2 / 2, c * (abs(u - y) - c / 2)),
 }
 DERIVATIVES = {
     "logistic": lambda u, y, _: -y * expit(-y * u),
     "squared": lambda u, y, _: u - y,
     "squared-hinge": lambda u, y, _: -2 * y * np.maximum(0, 1 - y * u),
+    "hinge": lambda u, y, _: -y * (y * u < 1),
     "huber": lambda u, y, c: np.clip(u - y, -c, c),
     "phase-retrieval": lambda u, y, _: 4 * u * (u**2 - y),
 }
@@ -73,6 +76,9 @@ class Plain:
         g, w = self.penalty, x[: self.features]
         if hasattr(g, "edges"):
             return self.f(x) + g.l1 * abs(self.fusion() @ x).sum()
+        if hasattr(g, "radius"):
+            assert abs(self.prox(x, 0.0) - x).max() <= 1e-9 * g.radius
+            return self.f(x)
         assert np.all(w >= g.lower - 1e-12) and np.all(w <= g.upper + 1e-12)
         norm = sum(np.linalg.norm(x[b]) for b in self.groups()) if g.grouped else abs(w).sum()
         return self.f(x) + g.l1 * norm + g.l2 / 2 * w @ w
@@ -85,7 +91,13 @@ class Plain:
     def prox(self, u, t):
         """Of the whole vector. The penalty is separable, so index the result to get one block's."""
         g, x = self.penalty, u.copy()
-        if g.grouped:
+        if hasattr(g, "radius"):
+            w, ball = u[: self.features], g.name == "l1-ball"
+            if not ball or abs(w).sum() > g.radius:
+                v = (abs(w) if ball else w) - (abs(w) if ball else w).max()
+                level = brentq(lambda s: np.maximum(v - s, 0).sum() - g.radius, -2 * g.radius, 0, xtol=1e-300)
+                x[: self.features] = np.maximum(v - level, 0) * (np.sign(w) if ball else 1)
+        elif g.grouped:
             for b in self.groups():
                 x[b] = u[b] * max(0, 1 - t * g.l1 / max(np.linalg.norm(u[b]), 1e-100)) / (1 + t * g.l2)
         else:
@@ -125,11 +137,14 @@ class Plain:
             "logistic": lambda: cp.logistic(-cp.multiply(self.y, u)),
             "squared": lambda: cp.square(u - self.y) / 2,
             "squared-hinge": lambda: cp.square(cp.pos(1 - cp.multiply(self.y, u))),
+            "hinge": lambda: cp.pos(1 - cp.multiply(self.y, u)),
             "huber": lambda: cp.huber(u - self.y, self.delta) / 2,
         }
         total, box = cp.sum(losses[self.loss]()) / self.n, []
         if hasattr(g, "edges"):
             total += g.l1 * cp.norm1(self.fusion() @ x)
+        elif hasattr(g, "radius"):
+            box = [cp.norm1(w) <= g.radius] if g.name == "l1-ball" else [w >= 0, cp.sum(w) == g.radius]
         else:
             norm = sum(cp.norm(x[b]) for b in self.groups()) if g.grouped else cp.norm1(w)
             total += g.l2 / 2 * cp.sum_squares(w) + (g.l1 * norm if g.l1 else 0)

@@ -30,6 +30,8 @@ def asvrg_admm(
 class AsvrgAdmm(AdmmMethod):
     name = "asvrg-admm"
     label = "ASVRG-ADMM"
+    purpose = "SVRG-ADMM with momentum."
+    aka = ("splitting", "fused lasso", "momentum")
     accelerate = True
     printed: ClassVar = {"published": True}
     card = Card(

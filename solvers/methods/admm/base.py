@@ -110,7 +110,7 @@ def inner_steps(P: Model, S: Snapshot, K: Split, V: State, R: Stream, rho: float
 
 class AdmmMethod(CompiledMethod):
     family = "ADMM"
-    needs = (offers.SAMPLES, offers.CONVEX, offers.SPLITTING)
+    needs = (offers.SAMPLES, offers.GRADIENT, offers.CONVEX, offers.SPLITTING)
     randomised = True
 
     multiplier = Multiplier("Multiplies the step eta.")

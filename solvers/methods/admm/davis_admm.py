@@ -91,6 +91,8 @@ def davis_admm(
 class DavisAdmm(AdmmMethod):
     name = "davis-admm"
     label = "DAVIS-ADMM"
+    purpose = "DAVIS for the fused lasso."
+    aka = ("splitting", "fused lasso")
     printed: ClassVar = {"variant": "printed"}
     card = Card(
         summary="DAVIS for a linear constraint. As printed it did not converge in our checks, so the default is a "

@@ -12,6 +12,8 @@ from solvers.methods.registry import register
 class SvrgAdmm(AsvrgAdmm):
     name = "svrg-admm"
     label = "SVRG-ADMM"
+    purpose = "Stochastic ADMM for the fused lasso."
+    aka = ("splitting", "fused lasso")
     accelerate = False
     published = False  # type: ignore[assignment]
     printed: ClassVar = {}

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.kernels.jit import inline, kernel, primitive
 from solvers.kernels.linear import combine, copy, distance2, fill
 from solvers.kernels.model import Model
@@ -15,7 +15,7 @@ from solvers.kernels.sampling import Stream
 from solvers.kernels.tracking import Tracker, block_cost, block_gradient, full_gradient, move, track, tracked_loss
 from solvers.methods.base import Card, Guarantee, Start
 from solvers.methods.block_gradient.ergodic import FIRST, PENDING, SETTLED, Ergodic, ergodic, include
-from solvers.methods.block_gradient.orders import ORDER_HELP, PAPER, BlockGradientMethod, visited
+from solvers.methods.block_gradient.orders import ORDER_HELP, PAPER, BlockGradientMethod, Order, visited
 from solvers.methods.options import Choice, Flag, Integer, Number
 from solvers.methods.registry import register
 
@@ -84,7 +84,7 @@ def _watch(P: Model, S: State, T: Tracker, W: Watch) -> None:
 
 @kernel
 def a_bcpg(
-    P: Model, S: State, T: Tracker, W: Watch, E: Ergodic, R: Stream, sequence: Ints, rule: Rule, done: int, count: int
+    P: Model, S: State, T: Tracker, W: Watch, E: Ergodic, R: Stream, sequence: Order, rule: Rule, done: int, count: int
 ) -> float:
     passes = 0.0
     if done == 0 and count > 0:
@@ -123,6 +123,8 @@ def a_bcpg(
 class ABcpg(BlockGradientMethod):
     name = "a-bcpg"
     label = "A-BCPG"
+    purpose = "Each block finds its own step, with no constant and no line search."
+    aka = ("A-BCGD", "adaptive", "coordinate descent")
     printed: ClassVar = {"guards": False}
     card = Card(
         summary="Each block measures its own local smoothness from its last two gradients and sets its own step, "
@@ -130,10 +132,8 @@ class ABcpg(BlockGradientMethod):
         problem=r"$f + g$ with $f$ convex and locally smooth on each block, and $g$ block separable.",
         update=(
             r"\text{pick a block } j, \text{ and } N \text{ times:}",
-            r"\quad \alpha_j' = \min\Big(\sqrt{1 + \theta_j}\, \alpha_j,\ "
-            r"\frac{\|x^{(j)} - x^{(j)}_{\text{old}}\|}{2 \|\nabla^{(j)} f(x) - \nabla^{(j)} f(x_{\text{old}})\|}"
-            r"\Big), "
-            r"\quad \theta_j = \alpha_j' / \alpha_j",
+            r"\quad \alpha_j' = \min\Big(\sqrt{1 + \theta_j}\, \alpha_j,\ \frac{\|x^{(j)} - x^{(j)}_{\text{old}}\|}{2 "
+            r"\|\nabla^{(j)} f(x) - \nabla^{(j)} f(x_{\text{old}})\|}\Big), \quad \theta_j = \alpha_j' / \alpha_j",
             r"\quad x^{(j)} \leftarrow \mathrm{prox}_{\alpha_j' g^j}\big(x^{(j)} - \alpha_j' \nabla^{(j)} f(x)\big)",
         ),
         guarantee=r"For random order, Theorems 3.1 and 3.3 claim a gap of at most $\big(\|x_0 - x^*\|^2 / 2m + "
@@ -151,7 +151,7 @@ class ABcpg(BlockGradientMethod):
         reference=f"{PAPER}, Algorithms 1 and 2.",
     )
 
-    order = Choice(("cyclic", "shuffled", "random"), ORDER_HELP)
+    order = Choice(("cyclic", "shuffled", "random", "reshuffled"), ORDER_HELP)
     N = Integer(2, "Steps on a block at each visit.", at_most=1000)
     alpha_0 = Number(1e-6, "The first step, which only probes the curvature.", above=0, at_most=1e12)
     guards = Flag(True, "Catch the printed rule where it divides by zero or runs away. Off is the paper.")

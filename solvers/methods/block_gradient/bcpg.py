@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.kernels.jit import kernel
 from solvers.kernels.model import Model
 from solvers.kernels.sampling import Stream
 from solvers.kernels.tracking import Tracker, block_cost, block_step, track
 from solvers.methods.base import Card
 from solvers.methods.block_constants import BlockConstants
-from solvers.methods.block_gradient.orders import PAPER, BlockGradientMethod, visited
+from solvers.methods.block_gradient.orders import PAPER, BlockGradientMethod, Order, visited
 from solvers.methods.options import AutoNumber, Choice
 from solvers.methods.registry import register
 
 
 @kernel
 def bcpg(
-    P: Model, T: Tracker, R: Stream, sequence: Ints, steps: Floats, x: Floats, scratch: Floats, done: int, count: int
+    P: Model, T: Tracker, R: Stream, sequence: Order, steps: Floats, x: Floats, scratch: Floats, done: int, count: int
 ) -> float:
     if done == 0 and count > 0:
         track(P, T, x)
@@ -32,6 +32,8 @@ def bcpg(
 class Bcpg(BlockGradientMethod, BlockConstants):
     name = "bcpg"
     label = "BCPG"
+    purpose = "Plain coordinate descent, a block at a time."
+    aka = ("cyclic coordinate descent", "block coordinate descent", "Gauss-Seidel")
     card = Card(
         summary="A proximal gradient step on one block after another, with a fixed step. With one block it is ISTA.",
         problem=r"$f + g$ with $f$ smooth and convex, and $g$ block separable.",

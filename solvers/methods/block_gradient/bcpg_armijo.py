@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.kernels.jit import kernel, primitive
 from solvers.kernels.linear import add, combine, fill, inner
 from solvers.kernels.losses import mean_loss
@@ -14,7 +14,7 @@ from solvers.kernels.sampling import Stream
 from solvers.kernels.tracking import Tracker, block_cost, block_gradient, move, track, tracker
 from solvers.methods.base import Card
 from solvers.methods.block_gradient.bcpg import Bcpg
-from solvers.methods.block_gradient.orders import PAPER, BlockGradientMethod, visited
+from solvers.methods.block_gradient.orders import PAPER, BlockGradientMethod, Order, visited
 from solvers.methods.options import Multiplier
 from solvers.methods.registry import register
 
@@ -53,7 +53,7 @@ def _losses(P: Model, S: State, T: Tracker, lo: int, hi: int) -> tuple[float, fl
 
 @kernel
 def bcpg_armijo(
-    P: Model, S: State, T: Tracker, R: Stream, sequence: Ints, alpha: float, done: int, count: int
+    P: Model, S: State, T: Tracker, R: Stream, sequence: Order, alpha: float, done: int, count: int
 ) -> tuple[float, float]:
     if done == 0 and count > 0:
         track(P, T, S.x)
@@ -85,6 +85,8 @@ def bcpg_armijo(
 class BcpgArmijo(BlockGradientMethod):
     name = "bcpg-armijo"
     label = "BCPG-Armijo"
+    purpose = "Coordinate descent with a line search."
+    aka = ("coordinate descent", "backtracking")
     misprinted = True
     card = Card(
         summary="BCPG with one step for all blocks, shrunk until it passes a descent test and grown after each "

@@ -4,7 +4,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.kernels.jit import kernel
 from solvers.kernels.linear import add, copy
 from solvers.kernels.losses import mean_loss
@@ -14,7 +14,7 @@ from solvers.kernels.sampling import Stream
 from solvers.kernels.tracking import Tracker, block_cost, block_gradient, move, resume, track
 from solvers.methods.base import Card
 from solvers.methods.block_gradient.bcpg import Bcpg
-from solvers.methods.block_gradient.orders import PAPER, BlockGradientMethod, visited
+from solvers.methods.block_gradient.orders import PAPER, BlockGradientMethod, Order, visited
 from solvers.methods.options import AutoNumber, Flag, Multiplier
 from solvers.methods.registry import register
 
@@ -29,7 +29,7 @@ class State(NamedTuple):
 
 @kernel
 def bcpg_nesterov(
-    P: Model, S: State, T: Tracker, R: Stream, sequence: Ints, step: float, restart: bool, k: int, F: float, count: int
+    P: Model, S: State, T: Tracker, R: Stream, sequence: Order, step: float, restart: bool, k: int, F: float, count: int
 ) -> tuple[int, float, float]:
     if k < 0 and count > 0:
         track(P, T, S.y)
@@ -64,6 +64,8 @@ def bcpg_nesterov(
 class BcpgNesterov(BlockGradientMethod):
     name = "bcpg-nesterov"
     label = "BCPG-Nesterov"
+    purpose = "Coordinate descent with momentum, as a heuristic."
+    aka = ("coordinate descent", "momentum")
     misprinted = True
     printed: ClassVar = {"restart": False}
     card = Card(

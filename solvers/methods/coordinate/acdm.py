@@ -44,6 +44,8 @@ def acdm(P: Model, Z: Pair, R: Stream, steps: Floats, sigma: float, x: Floats, s
 class Acdm(BlockConstants):
     name = "acdm"
     label = "ACDM"
+    purpose = "Accelerated random coordinate descent for smooth problems."
+    aka = ("coordinate descent", "Nesterov", "momentum")
     family = "Random coordinate"
     needs = (*offers.COMPOSITE, offers.SMOOTH)
     randomised = True

@@ -51,6 +51,8 @@ def apcg(
 class Apcg(BlockConstants):
     name = "apcg"
     label = "APCG"
+    purpose = "Accelerated random coordinate descent that takes a lasso. Often the one to beat."
+    aka = ("coordinate descent", "momentum")
     family = "Random coordinate"
     randomised = True
     knows_gamma = True

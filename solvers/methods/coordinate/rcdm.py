@@ -34,6 +34,8 @@ def rcdm(
 class Rcdm(BlockConstants):
     name = "rcdm"
     label = "RCDM"
+    purpose = "Coordinate descent in random order, with a simple guarantee."
+    aka = ("random coordinate descent",)
     family = "Random coordinate"
     randomised = True
     card = Card(

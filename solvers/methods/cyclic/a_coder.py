@@ -107,6 +107,8 @@ class ACoderBase(CompiledMethod):
 class ACoder(ACoderBase):
     name = "a-coder"
     label = "A-CODER"
+    purpose = "The accelerated rate in a fixed order, with no cost for the number of blocks."
+    aka = ("accelerated cyclic coordinate descent", "dual averaging", "extrapolation")
     card = Card(
         summary="Accelerated cyclic coordinate dual averaging. It visits the blocks in a fixed order, and "
         "corrects each partial gradient by the error that the previous cycle made.",

@@ -43,6 +43,8 @@ def abcgd(
 class Abcgd(BlockConstants):
     name = "abcgd"
     label = "ABCGD"
+    purpose = "The older way to accelerate a fixed order, whose guarantee is far weaker."
+    aka = ("accelerated coordinate descent", "momentum")
     family = "Cyclic"
     needs = (*offers.COMPOSITE, offers.SMOOTH)
     card = Card(

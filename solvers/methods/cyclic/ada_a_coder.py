@@ -71,6 +71,8 @@ def ada_a_coder(
 class AdaACoder(ACoderBase):
     name = "ada-a-coder"
     label = "Ada-A-CODER"
+    purpose = "A-CODER with nothing to tune: it finds L as it goes."
+    aka = ("adaptive", "line search", "coordinate descent")
     printed: ClassVar = {"decay": 1}
     card = Card(
         summary="A-CODER that finds its own $L$: a cycle that meets more curvature than $L_k$ allows is undone "

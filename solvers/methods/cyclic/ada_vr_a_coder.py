@@ -39,6 +39,8 @@ def accepts(P: Model, S: State, L: float, row_norms: Floats, u_x: Floats, r_x: F
 class AdaVrACoder(VrACoderBase):
     name = "ada-vr-a-coder"
     label = "Ada-VR-A-CODER"
+    purpose = "VR-A-CODER that finds L as it goes."
+    aka = ("adaptive", "coordinate descent", "stochastic")
     printed: ClassVar = {"decay": 1}
     card = Card(
         summary="VR-A-CODER that finds its own $L$: an epoch that fails either of two tests is undone and repeated "

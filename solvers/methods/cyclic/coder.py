@@ -59,6 +59,8 @@ def coder(P: Model, S: State, T: Tracker, L: float, a: float, A: float, count: i
 class Coder(CompiledMethod):
     name = "coder"
     label = "CODER"
+    purpose = "What A-CODER accelerates."
+    aka = ("cyclic coordinate descent", "dual averaging")
     family = "Cyclic"
     knows_gamma = True
     printed: ClassVar = {"output": "average"}

@@ -120,7 +120,7 @@ class VrACoderBase(CompiledMethod):
     family = "Cyclic"
     knows_gamma = True
     misprinted = True
-    needs = (offers.SAMPLES, offers.CONVEX, offers.BLOCK_PROX)
+    needs = (offers.SAMPLES, offers.GRADIENT, offers.CONVEX, offers.BLOCK_PROX)
     randomised = True
 
     K = AutoInteger("Cycles in an epoch. By default a tenth of the samples, as in the paper's experiments.")
@@ -150,6 +150,8 @@ class VrACoderBase(CompiledMethod):
 class VrACoder(VrACoderBase):
     name = "vr-a-coder"
     label = "VR-A-CODER"
+    purpose = "A-CODER for many samples, with variance reduction."
+    aka = ("coordinate descent", "stochastic")
     card = Card(
         summary="A-CODER with variance reduction. Each block's gradient comes from one fresh sample, corrected "
         "by a full gradient that is taken once an epoch.",

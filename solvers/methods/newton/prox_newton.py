@@ -13,6 +13,7 @@ from solvers.kernels.losses import mean_loss, second_derivatives
 from solvers.kernels.model import Model, gradient_from, margins, model
 from solvers.methods.base import Card, CompiledMethod
 from solvers.methods.newton import hessian
+from solvers.methods.newton.on_a_function import FunctionNewton
 from solvers.methods.newton.subproblem import Subproblem, is_smooth
 from solvers.methods.registry import register
 from solvers.problems import offers
@@ -64,8 +65,10 @@ def eagerness(P: Model, units: Ints, x: Floats, gradient: Floats, out: Floats) -
 class ProxNewton(CompiledMethod):
     name = "prox-newton"
     label = "Prox-Newton"
+    purpose = "Few, costly steps to full accuracy."
+    aka = ("Newton's method", "Hessian", "IRLS")
     family = "Second order"
-    needs = (offers.GRADIENT, offers.CONVEX, offers.ELASTIC, offers.HESSIAN)
+    needs = (offers.VECTOR, offers.GRADIENT, offers.CONVEX, offers.ELASTIC, offers.HESSIAN)
     card = Card(
         summary="Minimise a quadratic model of $f$ plus the whole of $g$, then search along the step. Not a "
         "first-order method: it is what finds $F^*$, and it races as a yardstick.",
@@ -77,9 +80,10 @@ class ProxNewton(CompiledMethod):
         guarantee="Every step lowers $F$, and near a nondegenerate optimum the convergence is quadratic.",
         cost="An iteration is one Newton step. The Hessian and the subproblem are charged by their multiply-adds, "
         "two for each stored entry making a pass.",
-        departures="Only a working set moves: the free coordinates, and the stuck ones most eager to leave. With "
-        "many more rows than columns, the first Hessians come from a growing sample of the rows. The "
-        "Hessian is damped after a shortened step, since the Huber and hinge losses have flat parts.",
+        departures="Only a working set moves: the free coordinates, and the stuck ones most eager to leave. With many "
+        "more rows than columns, the first Hessians come from a growing sample of the rows. The Hessian is damped "
+        "after a shortened step, since the Huber and hinge losses have flat parts. On a function, the Hessian takes "
+        "$2d$ gradients, and its negative eigenvalues are made positive.",
         reference="Lee, Sun and Saunders, Proximal Newton-type Methods for Minimizing Composite Functions.",
     )
 
@@ -88,6 +92,10 @@ class ProxNewton(CompiledMethod):
     @classmethod
     def uses_gamma(cls, options: Mapping[str, Any]) -> None:
         return None
+
+    @classmethod
+    def implementation(cls, problem: Any) -> type[CompiledMethod]:
+        return cls if offers.DATA in problem.offers else FunctionNewton
 
     def setup(self) -> None:
         P = self.P

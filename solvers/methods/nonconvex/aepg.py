@@ -128,7 +128,9 @@ class StiefelAepg(AepgOptions, StiefelMethod):
 class Aepg(CompiledAepg):
     name = "aepg"
     label = "AEPG"
-    needs = (offers.WEIGHTED_PROX,)
+    purpose = "A step for each coordinate, and momentum, with no need of convexity."
+    aka = ("adaptive", "AdaGrad", "momentum")
+    needs = (offers.GRADIENT, offers.WEIGHTED_PROX)
     card = Card(
         summary="Proximal gradient with a step $1/v_j$ for each coordinate, shrunk by how far the point has moved, "
         "and with an extrapolation that backs off when the steps shrink. It needs no Lipschitz constant.",
@@ -138,12 +140,12 @@ class Aepg(CompiledAepg):
         guarantee=STATIONARY,
         cost="An iteration is one gradient, or one product with $C$: 1 pass.",
         departures="It is not free of scale: $v_0$ matters. The paper's 0.05 is the default for the logistic loss "
-        r"with $M \le 10$. Elsewhere it can overshoot by many orders of magnitude, so the default is "
-        "$M$, or for phase retrieval an eighth of the samples' mean-square smoothness near a solution, "
-        "unless the curvature there calls for more. For "
-        r"eigenvalues it is the paper's 0.001, with $C$ scaled to trace $-1$ and $\beta = 0$. The paper's prox of its "
-        "capped penalty omits a candidate, so an exact one is used. Phase retrieval has no global smoothness, so no "
-        "first step is always safe. From a start much longer than the signal it can overshoot for good: raise $v_0$.",
+        r"with $M \le 10$. Elsewhere it can overshoot by many orders of magnitude, so the default is $M$, or for phase "
+        "retrieval an eighth of the samples' mean-square smoothness near a solution, unless the curvature there calls "
+        r"for more. For eigenvalues it is the paper's 0.001, with $C$ scaled to trace $-1$ and $\beta = 0$. The "
+        "paper's prox of its capped penalty omits a candidate, so an exact one is used. Phase retrieval has no global "
+        "smoothness, so no first step is always safe. From a start much longer than the signal it can overshoot for "
+        "good: raise $v_0$.",
         reference=f"{PAPER}, Algorithm 1.",
     )
 

@@ -13,6 +13,8 @@ from solvers.methods.registry import register
 class AepgSpider(CompiledAepg, SpiderMethod):
     name = "aepg-spider"
     label = "AEPG-SPIDER"
+    purpose = "AEPG for many samples."
+    aka = ("adaptive", "stochastic", "SARAH")
     card = Card(
         summary="AEPG on the SPIDER estimate of the gradient. With $q = 1$ it is AEPG.",
         problem=PROBLEM,

@@ -25,7 +25,7 @@ STATIONARY = "On a nonconvex problem it can only be expected to find a stationar
 
 class SpiderMethod(CompiledMethod):
     family = "Nonconvex"
-    needs: ClassVar[tuple[offers.Offer, ...]] = (offers.SAMPLES, offers.WEIGHTED_PROX)
+    needs: ClassVar[tuple[offers.Offer, ...]] = (offers.SAMPLES, offers.GRADIENT, offers.WEIGHTED_PROX)
     randomised = True
 
     q = AutoInteger("Steps between full gradients. By default the root of the number of rows.")

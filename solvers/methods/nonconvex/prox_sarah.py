@@ -30,6 +30,8 @@ def prox_sarah(
 class ProxSarah(base.FixedStepSpiderMethod):
     name = "prox-sarah"
     label = "ProxSARAH"
+    purpose = "SpiderBoost with an averaging step."
+    aka = ("SARAH", "stochastic")
     card = Card(
         summary=r"A proximal step along the SARAH estimate, which is SPIDER's, and then an averaging step. With "
         r"$\gamma = 1$ it is SpiderBoost.",

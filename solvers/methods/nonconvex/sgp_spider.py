@@ -28,7 +28,9 @@ def sgp_spider(P: Model, E: Spider, R: Stream, x: Floats, eta: float, done: int,
 class SgpSpider(base.FixedStepSpiderMethod):
     name = "sgp-spider"
     label = "SGP-SPIDER"
-    needs = (offers.SAMPLES, offers.SUBGRADIENT)
+    purpose = "Subgradient steps without convexity."
+    aka = ("subgradient", "stochastic")
+    needs = (offers.SAMPLES, offers.GRADIENT, offers.SUBGRADIENT)
     converges = False
     card = Card(
         summary="It steps along a subgradient of the penalty and projects onto the box. With no prox it makes no "

@@ -35,6 +35,8 @@ def spiderboost(
 class SpiderBoost(base.FixedStepSpiderMethod):
     name = "spiderboost"
     label = "SpiderBoost"
+    purpose = "Variance reduction without convexity."
+    aka = ("SPIDER", "SARAH", "stochastic")
     card = Card(
         summary="Proximal gradient steps of a constant size along the SPIDER estimate. With momentum it is "
         "SpiderBoost-M.",

@@ -13,6 +13,8 @@ from solvers.problems.eigen import polar
 class Apg(StiefelMethod):
     name = "apg"
     label = "APG"
+    purpose = "FISTA made safe for the eigenvalue problem."
+    aka = ("accelerated proximal gradient", "momentum", "PCA")
     card = Card(
         summary="FISTA made safe without convexity: each iteration also takes a plain step, and keeps the better.",
         problem=PROBLEM,

@@ -14,6 +14,8 @@ from solvers.problems.eigen import infeasibility, orthonormal, polar
 class FofOrth(base.StiefelMethod):
     name = "foforth"
     label = "FOForth"
+    purpose = "Barzilai-Borwein steps and a way back to the manifold."
+    aka = ("Stiefel", "PCA")
     card = Card(
         summary="Barzilai-Borwein steps with no line search, returned to the manifold by a reflection (GR), a "
         "projection (P) or a QR factorisation.",

@@ -14,6 +14,8 @@ from solvers.problems.eigen import infeasibility, orthonormal
 class OptM(base.StiefelMethod):
     name = "optm"
     label = "OptM"
+    purpose = "Barzilai-Borwein steps along the manifold, with a line search."
+    aka = ("Stiefel", "Cayley", "PCA")
     card = Card(
         summary="Barzilai-Borwein steps along a curve that stays on the manifold, with a line search that lets the "
         "objective rise now and then.",

@@ -24,7 +24,7 @@ UNCHECKED = "No bound is drawn: the method is checked here by its convergence, n
 
 class StochasticMethod(CompiledMethod):
     family = "Variance reduced"
-    needs = (offers.SAMPLES, offers.CONVEX, offers.PROX)
+    needs: ClassVar[tuple[offers.Offer, ...]] = (offers.SAMPLES, offers.GRADIENT, offers.CONVEX, offers.PROX)
     randomised = True
     reads_columns = False
     lazy: ClassVar[bool] = True
@@ -51,7 +51,7 @@ class StochasticMethod(CompiledMethod):
 
     def setup(self) -> None:
         self.S = snapshot(self.P)
-        self.L_used = (self.L or float(self.problem.lipschitz.samples.max())) / self.multiplier
+        self.L_used = (self.L or float(self.problem.scales.samples.max())) / self.multiplier
 
     def drift(self, longest: int) -> Drift:
         """A copy of the start, to be moved at most `longest` steps at a time."""

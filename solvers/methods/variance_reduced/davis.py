@@ -79,6 +79,8 @@ def davis(
 class Davis(base.EpochMethod):
     name = "davis"
     label = "DAVIS"
+    purpose = "A paper to check: as printed it fails, so a repair is the default."
+    aka = ("double snapshot", "variance reduction")
     printed: ClassVar = {"variant": "printed"}
     card = Card(
         summary="Accelerated SVRG with two snapshots an epoch: a gradient step from the first gives the second. "

@@ -53,6 +53,8 @@ def katyusha(
 class Katyusha(base.TwoFormMethod):
     name = "katyusha"
     label = "Katyusha"
+    purpose = "Accelerated SVRG, for ill-conditioned problems."
+    aka = ("momentum", "variance reduction")
     lazy = False
     card = Card(
         summary="Accelerated SVRG. Half of every point's weight is on the snapshot, a negative momentum that keeps "

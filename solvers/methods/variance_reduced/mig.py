@@ -36,6 +36,8 @@ def mig(
 class Mig(base.TwoFormMethod):
     name = "mig"
     label = "MiG"
+    purpose = "A leaner Katyusha."
+    aka = ("momentum", "variance reduction")
     card = Card(
         summary="Katyusha cut down to one moving vector: the gradient is taken between $z$ and the snapshot.",
         problem=base.FINITE_SUM,

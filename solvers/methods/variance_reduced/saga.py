@@ -35,6 +35,8 @@ def saga(P: Model, S: Snapshot, D: Drift, R: Stream, step: float, done: int, cou
 class Saga(base.StochasticMethod):
     name = "saga"
     label = "SAGA"
+    purpose = "Variance reduction with a table, and no epochs."
+    aka = ("SAG", "incremental gradient")
     card = Card(
         summary="Variance reduction from a table of each sample's last gradient, so it needs no epochs. For a "
         "linear model the table is one number a sample.",

@@ -29,6 +29,8 @@ def svrg(P: Model, S: Snapshot, D: Drift, R: Stream, x: Floats, m: int, step: fl
 class Svrg(base.EpochMethod):
     name = "svrg"
     label = "SVRG"
+    purpose = "SGD that converges at a constant step."
+    aka = ("stochastic variance reduced gradient",)
     card = Card(
         summary="Stochastic gradient steps whose noise is cancelled by a full gradient taken once an epoch, so a "
         "constant step converges.",

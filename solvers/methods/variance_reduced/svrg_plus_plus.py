@@ -38,6 +38,8 @@ def svrg_plus_plus(
 class SvrgPlusPlus(base.StochasticMethod):
     name = "svrg++"
     label = "SVRG++"
+    purpose = "SVRG for problems with no ridge."
+    aka = ("variance reduction",)
     card = Card(
         summary="SVRG for problems without strong convexity: each epoch is twice as long as the last, and $z$ "
         "carries on from where it was.",

@@ -51,6 +51,8 @@ def varag(
 class Varag(base.StochasticMethod):
     name = "varag"
     label = "Varag"
+    purpose = "Accelerated variance reduction with epochs that grow."
+    aka = ("momentum", "variance reduction")
     lazy = False
     card = Card(
         summary="Accelerated variance reduction whose epochs double in length until they reach about $n$ samples, "

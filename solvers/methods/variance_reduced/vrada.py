@@ -67,6 +67,8 @@ def vrada(
 class Vrada(TwoFormMethod):
     name = "vrada"
     label = "VRADA"
+    purpose = "One accelerated rule, with or without a ridge."
+    aka = ("dual averaging", "variance reduction")
     card = Card(
         summary="Variance reduction by accelerated dual averaging. The weight is fixed within an epoch, so the "
         "inner steps only reduce variance and the acceleration happens from one epoch to the next.",

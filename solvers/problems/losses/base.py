@@ -24,6 +24,8 @@ class Loss(Declared):
     strictly_convex: ClassVar[bool] = False
     fades: ClassVar[bool] = False
     """Whether it only tends to its infimum. Its slope is then bounded, and separable data leave it no minimiser."""
+    certified_by: ClassVar[str] = ""
+    """The reference solver that it needs, whatever the penalty's is."""
     home: ClassVar[str] = ""
     measured_by: ClassVar[str] = ""
     """If ordinary targets do not suit it: the data set to switch to, and the function of `solvers` that makes some."""
@@ -32,6 +34,7 @@ class Loss(Declared):
     def offers(self) -> set[offers.Offer]:
         compiled = self.code != codes.CALLED
         return {
+            offers.VECTOR,
             offers.GRADIENT,
             *[offers.SAMPLES] * compiled,
             *[offers.CONVEX, offers.CONSTANTS] * self.convex,

@@ -10,7 +10,7 @@ from solvers.problems.losses.base import LOSSES, Loss
 @LOSSES.add
 class SquaredHinge(Loss):
     name = "squared-hinge"
-    label, place = "Squared hinge", 3
+    label, place = "Squared hinge", 2
     code = codes.SQUARED_HINGE
     formula = r"\max(0,\, 1 - y_i\, a_i^\top x)^2"
     classifies = True

@@ -2,7 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
+
+import numpy as np
+import scipy.sparse as sp
 
 from solvers.arrays import Floats, Ints
 from solvers.data.dataset import Dataset
@@ -13,7 +16,9 @@ L1 = Setting("l1", "λ₁", 1e-4, "The weight of the term that makes the solutio
 RELATIVE = Setting(
     "relative", "As fractions of λmax", False, "λmax is the smallest λ₁ at which every coefficient is zero."
 )
-RADIUS = Setting("radius", "Radius", 10.0, "No coefficient may be larger than this in size.")
+RADIUS = Setting(
+    "radius", "Radius", 10.0, "The most that a coefficient may be in size or, for a ball or a simplex, their sum."
+)
 
 
 class Host(Protocol):
@@ -36,6 +41,23 @@ class Form(NamedTuple):
     """Whether the prox of one coordinate depends on others."""
     shape: int = codes.CONVEX
     cap: float = 0.0
+
+
+Rows = tuple[str, Any, Floats]
+"""A cone ("zero", "nonnegative" or "norm"), a matrix A and a vector b: b - A (x, t) lies in the cone."""
+
+
+class Conic(NamedTuple):
+    """A penalty as the least of (ridge/2) |x|^2 + costs.t over the t that satisfy the rows."""
+
+    ridge: float
+    costs: Floats
+    rows: list[Rows]
+
+
+def absolute_values(d: int) -> Rows:
+    """|x| <= t."""
+    return "nonnegative", sp.kron([[1, -1], [-1, -1]], sp.eye_array(d)), np.zeros(2 * d)
 
 
 @dataclass(frozen=True)
@@ -86,6 +108,14 @@ class Penalty(Declared):
     def conjugate(self, s: Floats, block_of: Ints) -> float:
         """max_x s.x - g(x). While it is infinite, F* is only an estimate."""
         return math.inf
+
+    def conic(self, block_of: Ints) -> Conic | None:
+        """For certifying F* under a loss with a kink. Without it, the two cannot be combined."""
+        return None
+
+    def centre(self, count: int) -> Floats:
+        """The default start. If it is infeasible, a random one is used."""
+        return np.zeros(count)
 
     def magnitudes(self, x: Floats, block_of: Ints) -> Floats:
         """The terms whose sum l1 multiplies."""

@@ -6,12 +6,13 @@ from dataclasses import KW_ONLY, dataclass, fields
 from typing import Self
 
 import numpy as np
+import scipy.sparse as sp
 
 from solvers import checks
 from solvers.arrays import Floats, Ints
 from solvers.problems import offers
 from solvers.problems.declared import Setting, Values
-from solvers.problems.penalties.base import L1, PENALTIES, RELATIVE, Form, Host, Penalty
+from solvers.problems.penalties.base import L1, PENALTIES, RELATIVE, Conic, Form, Host, Penalty, absolute_values
 
 L2 = Setting(
     "l2", "λ₂", 1e-4, "The weight of half the squared norm, which makes the problem strongly convex.", symbol="λ₂ ="
@@ -50,7 +51,9 @@ class ConvexPenalty(Penalty):
     @property
     def offers(self) -> set[offers.Offer]:
         entrywise = [offers.SUBGRADIENT, offers.LAZY_PROX] * (not self.grouped)
-        return {*super().offers, offers.ELASTIC, offers.WEIGHTED_PROX, *entrywise, *[offers.SMOOTH] * self.smooth}
+        boxed = [offers.VERTICES] * (self.l1 == 0 and math.isfinite(self.upper - self.lower))
+        smooth = [offers.SMOOTH] * self.smooth
+        return {*super().offers, offers.ELASTIC, offers.WEIGHTED_PROX, offers.SLOPE, *entrywise, *boxed, *smooth}
 
     @property
     def compiled(self) -> Form:
@@ -90,6 +93,17 @@ class ConvexPenalty(Penalty):
                 return math.inf
         sparse = self.l1 * self.magnitudes(x, block_of).sum() if self.l1 else 0.0
         return float(sparse + (0.5 * self.l2 * (x @ x) if self.l2 else 0.0))
+
+    def conic(self, block_of: Ints) -> Conic:
+        d = len(block_of)
+        terms = 0 if not self.l1 else int(block_of.max()) + 1 if self.grouped else d
+        unit, rows = sp.eye_array(d + terms, format="csr"), [absolute_values(d)] * (terms > 0 and not self.grouped)
+        for j in range(terms * self.grouped):
+            members = [d + j, *np.flatnonzero(block_of == j)]
+            rows.append(("norm", -unit[members], np.zeros(len(members))))
+        for sign, limit in ((1, self.upper), (-1, self.lower)):
+            rows += [("nonnegative", sign * unit[:d], np.full(d, sign * limit))] * math.isfinite(limit)
+        return Conic(self.l2, np.full(terms, self.l1), rows)
 
     def shrink(self, u: Floats, threshold: float, block_of: Ints) -> Floats:
         """Soft thresholding, of entries or of whole blocks."""

@@ -1,0 +1,1 @@
+"""Methods for kinks and constraints that take no prox."""

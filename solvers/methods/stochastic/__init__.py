@@ -1,0 +1,1 @@
+"""Methods that step along a noisy gradient as it is."""
