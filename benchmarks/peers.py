@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from sklearn.linear_model import LogisticRegression
 
 import solvers
 from benchmarks.common import begin, cpu_time, dataset, table
@@ -36,15 +37,15 @@ Fit = Callable[[Any], Any]
 """From a setting to the coefficients."""
 
 
+def scikit(X: Any, y: Any, l1: float, l2: float, solver: str, max_iter: int, tol: float = 0.0) -> Any:
+    model = LogisticRegression(C=1 / (len(y) * (l1 + l2)), l1_ratio=l1 / (l1 + l2), solver=solver, tol=tol)
+    return model.set_params(max_iter=max_iter, fit_intercept=False, random_state=0).fit(X, y).coef_
+
+
 def peers(X: Any, y: Any, l1: float, l2: float) -> Iterator[tuple[str, Fit, Sequence[float]]]:
     from cyanure.estimators import Classifier
     from skglm import GeneralizedLinearEstimator, datafits, penalties
     from skglm.solvers import LBFGS, ProxNewton
-    from sklearn.linear_model import LogisticRegression
-
-    def scikit(solver: str, **setting: Any) -> Any:
-        model = LogisticRegression(C=1 / (len(y) * (l1 + l2)), l1_ratio=l1 / (l1 + l2), solver=solver, **setting)
-        return model.set_params(fit_intercept=False, random_state=0).fit(X, y).coef_
 
     def cyanure(solver: str, epochs: int) -> Any:
         kind = {"penalty": "elasticnet", "lambda_2": l2} if l1 and l2 else {"penalty": "l1" if l1 else "l2"}
@@ -63,13 +64,13 @@ def peers(X: Any, y: Any, l1: float, l2: float) -> Iterator[tuple[str, Fit, Sequ
         return GeneralizedLinearEstimator(datafits.Logistic(), penalty, solver).fit(X, y).coef_
 
     if not (l1 and l2):
-        yield "liblinear", lambda tol: scikit("liblinear", tol=tol, max_iter=1000), TOLERANCES
+        yield "liblinear", partial(scikit, X, y, l1, l2, "liblinear", 1000), TOLERANCES
     if not l1:
-        yield "L-BFGS", lambda tol: scikit("lbfgs", tol=tol, max_iter=10_000), TOLERANCES
+        yield "L-BFGS", partial(scikit, X, y, l1, l2, "lbfgs", 10_000), TOLERANCES
     # cyanure's own choice of solver stalls short of the gap on the elastic net, so two more get their turn.
     for solver in ("svrg", "acc-svrg", "auto"):
         yield "cyanure", partial(cyanure, solver), EPOCHS
-    yield "SAGA", lambda epochs: scikit("saga", max_iter=epochs, tol=0), EPOCHS
+    yield "SAGA", partial(scikit, X, y, l1, l2, "saga"), EPOCHS
     yield "skglm", skglm, TOLERANCES
 
 

@@ -11,7 +11,8 @@ class Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def parser() -> Parser:
+def parser(solving: bool = True) -> Parser:
+    """The flags that describe a problem need the solvers, which are slow to load, so only `solving` adds them."""
     main = Parser(
         prog="descent-explorer",
         description="Race first-order optimisation methods. With no command, opens the dashboard.",
@@ -32,13 +33,12 @@ def parser() -> Parser:
     commands.add_parser("warmup", help="compile every solver ahead of a lecture")
 
     solve = commands.add_parser("solve", help="solve one problem and print the result", allow_abbrev=False)
-    solve.add_argument("data", metavar="DATA", help="the name of a data set, or a file")
+    solve.add_argument("data", metavar="DATA", nargs="?", help="the name of a data set, or a file; none for a formula")
     solve.add_argument("--method", default="a-coder", help="default: a-coder")
-    solve.add_argument("--loss", default="logistic", help="logistic (default), squared, squared-hinge or huber")
-    solve.add_argument("--l1", type=float, default=0.0, help="the weight of |x|_1")
-    solve.add_argument("--l2", type=float, default=0.0, help="the weight of |x|^2 / 2")
-    solve.add_argument("--relative", action="store_true", help="read l1 and l2 as fractions of lambda_max")
-    solve.add_argument("--intercept", action="store_true", help="add an unpenalised intercept, last in x")
+    if solving:
+        from explorer.commands.problem_flags import add_to
+
+        add_to(solve)
     solve.add_argument("--scale", choices=("rows", "columns"), help="normalise the rows or standardise the columns")
     solve.add_argument("--block-size", type=int, default=1, help="coordinates in a block (default: 1)")
     solve.add_argument("--tol", type=float, help="the gap to reach (default: 1e-6, unless --rtol is given)")
@@ -56,7 +56,7 @@ def parser() -> Parser:
 def main(argv: Sequence[str] | None = None) -> int:
     """A refusal is one line on stderr and exit status 2."""
     try:
-        arguments = parser().parse_args(argv)
+        arguments = parser("solve" in (sys.argv if argv is None else argv)).parse_args(argv)
         # Imported late: `solve` never loads Panel, and --help loads nothing.
         if arguments.command == "solve":
             from explorer.commands.solve import run

@@ -1,8 +1,9 @@
-"""Write the parts of docs/ that come from the code: the methods' cards and the table of settings.
+"""Write the parts of docs/ that come from the code: the methods' cards, and the other declarations.
 
 python -m scripts.build_docs
 """
 
+import inspect
 import itertools
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,12 @@ import param
 
 import solvers
 from explorer.model.settings import Settings
+from explorer.teaching import lesson
+from solvers.methods.atlas import FAMILIES
 from solvers.methods.options import Choice, Option
 from solvers.methods.registry import is_built_in
+from solvers.problems.losses import LOSSES
+from solvers.problems.penalties import PENALTIES
 
 DOCS = Path(__file__).parents[1] / "docs"
 MARK = "<!-- The rest of this page is written by `python -m scripts.build_docs`. -->"
@@ -54,9 +59,9 @@ def _card(kind: type[solvers.Method]) -> list[str]:
 
 
 def methods() -> str:
-    families: dict[str, list[type[solvers.Method]]] = {}
+    families: dict[str, list[type[solvers.Method]]] = {family.name: [] for family in FAMILIES}
     for kind in filter(is_built_in, solvers.METHODS.values()):
-        families.setdefault(kind.family, []).append(kind)
+        families[kind.family].append(kind)
     index = [_row("Family", "Methods"), _row("---", "---")]
     parts = []
     for family, kinds in families.items():
@@ -81,9 +86,27 @@ def settings() -> str:
     return "\n".join(rows)
 
 
+def problems() -> str:
+    rows = [_row("Loss", "At one sample"), _row("---", "---")]
+    rows += [_row(_code(name), f"$`{kind.from_settings({}).formula}`$") for name, kind in LOSSES.items()]
+    rows += ["", _row("Penalty", "g(x)"), _row("---", "---")]
+    for kind in PENALTIES.values():
+        if kind.__name__ in solvers.__all__:
+            about = " ".join((inspect.getdoc(kind) or "").partition("\n\n")[0].split())
+            rows.append(_row(f"`{kind.__name__}({', '.join(inspect.signature(kind).parameters)})`", about))
+    return "\n".join(rows)
+
+
+def lessons() -> str:
+    course = map(lesson.read, sorted(lesson.BUILT_IN.glob("*.toml")))
+    rows = [_row(f"`{each.name}`", each.title, each.summary) for each in course]
+    return "\n".join([_row("Name", "Title", "In short"), _row(*["---"] * 3), *rows])
+
+
 def pages() -> dict[Path, str]:
     """Each page as it should stand."""
-    tails = {DOCS / "methods.md": methods(), DOCS / "notebooks.md": settings()}
+    writers = {"methods": methods, "notebooks": settings, "library": problems, "lessons": lessons}
+    tails = {DOCS / f"{name}.md": write() for name, write in writers.items()}
     return {path: f"{path.read_text('utf-8').partition(MARK)[0]}{MARK}\n\n{tail}\n" for path, tail in tails.items()}
 
 

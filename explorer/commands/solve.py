@@ -11,9 +11,11 @@ from typing import Any
 from tqdm import tqdm
 
 import solvers
+from explorer.commands import problem_flags
 from solvers.arrays import Floats
 from solvers.data.files.reading import COLUMN_LISTS
 from solvers.methods.registry import find
+from solvers.problems import catalogue
 from solvers.problems.losses import LOSSES
 from solvers.running.optimum import known_optimum
 from solvers.running.solve import DEFAULT_PASSES
@@ -39,19 +41,24 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def run(arguments: Namespace) -> None:
-    options = find(arguments.method).checked(_pairs("--option", arguments.option))
+def _data(arguments: Namespace, loss: str) -> solvers.Dataset:
     reading = _pairs("--read", arguments.read, (*COLUMN_LISTS, "positive"))
     data = solvers.load_dataset(arguments.data, **reading)
-    regresses = arguments.loss in LOSSES and not LOSSES[arguments.loss].classifies
+    regresses = loss in LOSSES and not LOSSES[loss].classifies
     if regresses and data.read_options is not None and len(data.classes) == 2:
         with contextlib.suppress(ValueError):  # numbers are fitted as they stand; text stays mapped to -1 and +1
             data = solvers.load_dataset(arguments.data, **{"task": "regression", **reading})
     if arguments.scale:
         data = data.normalize_rows() if arguments.scale == "rows" else data.standardize()
-    penalty = solvers.ElasticNet(arguments.l1, arguments.l2, relative=arguments.relative)
-    blocks = solvers.Blocks(size=arguments.block_size)
-    problem = solvers.Problem(data, arguments.loss, penalty, blocks, intercept=arguments.intercept)
+    return data
+
+
+def run(arguments: Namespace) -> None:
+    options = find(arguments.method).checked(_pairs("--option", arguments.option))
+    values = problem_flags.values(arguments)
+    data = None if arguments.data is None else _data(arguments, values["loss"])
+    problem: Any = catalogue.build(values, data, solvers.Blocks(size=arguments.block_size))
+    data = problem.data
     tol, rtol = DEFAULT_TOL if arguments.tol is None else arguments.tol, arguments.rtol
     budget = DEFAULT_PASSES if arguments.max_passes is None else arguments.max_passes
     form = "{desc} {bar} {n:,.0f} of {total:,.0f} passes{postfix}" if 0 < budget < math.inf else None
@@ -76,7 +83,7 @@ def run(arguments: Namespace) -> None:
             **options,
         )
     report = {
-        "n_samples": data.n_samples,
+        "n_samples": data.n_samples if problem.uses_data else None,
         "n_features": data.n_features,
         "method": arguments.method,
         "status": result.status,

@@ -42,7 +42,12 @@ _rehearsing: list[object] = []
 def _samples() -> list[BaseProblem]:
     """Small problems that between them reach every kernel."""
     dense, wide = solvers.synthetic(40, 6), solvers.synthetic(60, 4000, density=0.001)
-    penalties = (solvers.Ridge(0.1), solvers.GroupLasso(0.01), solvers.GraphFusedLasso(0.01, edges="chain"))
+    penalties = (
+        solvers.Ridge(0.1),
+        solvers.GroupLasso(0.01),
+        solvers.GraphFusedLasso(0.01, edges="chain"),
+        solvers.L1Ball(),
+    )
     return [
         *(solvers.Problem(dense, penalty=penalty) for penalty in penalties),
         solvers.Problem(wide, penalty=solvers.Lasso(0.1, relative=True)),

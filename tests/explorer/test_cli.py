@@ -29,6 +29,11 @@ def test_regression_fits_two_valued_targets_as_they_stand(capsys, tmp_path):
     assert json.loads(out)["x"] == pytest.approx([1])
 
 
+def test_a_formula_and_a_penalty_s_own_flags(capsys):
+    arguments = ("--formula", "x^2 + 10*y^2", "--x0", "1.5, 2", "--penalty", "box", "--lower", 1, "--upper", 2)
+    assert json.loads(solve(capsys, *arguments, "--json")[1])["x"] == pytest.approx([1, 1])
+
+
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -40,6 +45,11 @@ def test_regression_fits_two_valued_targets_as_they_stand(capsys, tmp_path):
         "sonar --method acdm --l1 1",
         "airfoil",
         "sonar --option L",
+        "",
+        "sonar --formula x",
+        "sonar --radius 2",
+        "sonar --penalty laso",
+        "--formula x+ --x0 1",
     ],
 )
 def test_a_refusal_is_one_line_and_status_2(capsys, arguments):

@@ -10,13 +10,24 @@ from support.reference import Plain, iterates
 
 import solvers
 
-each_order = pytest.mark.parametrize("order", ["cyclic", "shuffled", "random"])
+each_order = pytest.mark.parametrize("order", ["cyclic", "shuffled", "random", "reshuffled"])
+
+
+def fresh_permutations(rng, m):
+    blocks = list(range(m))
+    while True:
+        for k in range(m):
+            other = k + int(rng.random() * (m - k))
+            blocks[k], blocks[other] = blocks[other], blocks[k]
+        yield blocks
 
 
 def sweeps(P, order, seed=3):
     rng, m = np.random.default_rng(seed), len(P.blocks)
     if order == "random":
         return ([int(rng.random() * m) for _ in range(m)] for _ in itertools.count())
+    if order == "reshuffled":
+        return fresh_permutations(rng, m)
     return itertools.repeat(rng.permutation(m) if order == "shuffled" else range(m))
 
 

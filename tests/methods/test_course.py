@@ -51,7 +51,9 @@ def test_equal_correlations_defeat_any_fixed_order():
     assert ratio(problem) == pytest.approx(1.267, abs=1e-3)
 
     def rate(order, first, last, seed=0):
-        run = solvers.solve(problem, "bcpg", constant="block", order=order, tol=0, max_iter=last, record_every=1, seed=seed)
+        run = solvers.solve(
+            problem, "bcpg", constant="block", order=order, tol=0, max_iter=last, record_every=1, seed=seed
+        )
         return (run.objective / run.trace["objective"][first]) ** (1 / (last - first))
 
     assert [rate(order, 1000, 2000) for order in ("cyclic", "shuffled")] == pytest.approx([0.9924] * 2, abs=1e-4)

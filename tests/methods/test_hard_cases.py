@@ -14,7 +14,7 @@ from solvers.running import advice
 from solvers.running.optimum import adopt
 
 
-@pytest.mark.parametrize("seed", [*range(12), 55, 59])
+@pytest.mark.parametrize("seed", [*range(12), 55, 59, *range(awkward.KINKED, awkward.KINKED + 8)])
 def test_an_awkward_problem(seed):
     assert awkward.faults(seed) == []
 

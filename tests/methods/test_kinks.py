@@ -73,7 +73,9 @@ def test_away_steps():
 
 @pytest.mark.parametrize("case", [*POLYTOPES, ("huber", "box")], ids=cases.label)
 def test_away_steps_reach_an_optimum_on_a_face(case):
-    assert solvers.solve(cases.problem(*case), "frank-wolfe", away=True, tol=1e-10, max_passes=3000).status == "converged"
+    assert (
+        solvers.solve(cases.problem(*case), "frank-wolfe", away=True, tol=1e-10, max_passes=3000).status == "converged"
+    )
 
 
 @pytest.mark.parametrize("case", [*POLYTOPES, ("hinge", "simplex")], ids=cases.label)
@@ -134,7 +136,9 @@ def test_admm_with_a_copy_of_the_margins(loss):
     P, sigma = Plain(problem), {"logistic": 1 / 16, "squared-hinge": 1 / 2}.get(loss, 1 / 4)
     z, u, v, w = P.x0, 0, P.A @ P.x0, np.zeros(P.n)
     for got in iterates(problem, "admm", 5, rho=0.4):
-        x = np.linalg.solve(sigma * P.A.T @ P.A / P.n + 0.4 * np.eye(P.d), sigma * P.A.T @ (v - w) / P.n + 0.4 * (z - u))
+        x = np.linalg.solve(
+            sigma * P.A.T @ P.A / P.n + 0.4 * np.eye(P.d), sigma * P.A.T @ (v - w) / P.n + 0.4 * (z - u)
+        )
         z = P.prox(x + u, 1 / 0.4)
         v = np.array([sample_prox(P, t, ahead, 1 / sigma) for t, ahead in enumerate(P.A @ x + w)])
         u, w = u + x - z, w + P.A @ x - v

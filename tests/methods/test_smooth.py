@@ -85,7 +85,9 @@ def test_beck_and_teboulle_s_backtracking(case, method):
 def test_heavy_ball(tuning):
     P, points = walked(("squared", "ridge"), "heavy-ball", 20, tuning=tuning)
     low, high = np.sqrt(np.linalg.eigvalsh(P.H)[[0, -1]] + 0.02)
-    beta, eta = (0.5, 0.95 / high**2) if tuning == "safe" else (((high - low) / (high + low)) ** 2, 4 / (high + low) ** 2)
+    beta, eta = (
+        (0.5, 0.95 / high**2) if tuning == "safe" else (((high - low) / (high + low)) ** 2, 4 / (high + low) ** 2)
+    )
     for old, x, new in zip([P.x0, *points], points, points[1:], strict=False):
         np.testing.assert_allclose(new, x - eta * P.ridge_grad(x) + beta * (x - old), atol=1e-10)
 

@@ -106,6 +106,12 @@ def test_a_method_written_in_numpy(request):
         solvers.register(type("Impostor", (Mine,), {"name": "ista"}))
 
 
+def test_a_later_built_in_gives_way_to_a_user_s_method_of_its_name(monkeypatch):
+    monkeypatch.setitem(registry._methods, "heavy-ball", solvers.METHODS["heavy-ball"])
+    solvers.register(type("Mine", (solvers.Method,), {"name": "heavy-ball", "iterate": lambda self: self.x.fill(7)}))
+    assert set(solvers.solve(cases.problem(), "heavy-ball", max_iter=1).x) == {7}
+
+
 @pytest.mark.parametrize("name", ["fista", "a-coder", "saga"])
 def test_with_rtol_the_passes_do_not_depend_on_the_targets_unit(name):
     data, passes = solvers.synthetic(80, 6, task="regression"), set()
