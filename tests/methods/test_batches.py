@@ -45,4 +45,4 @@ def test_adaptive_steps(case, name):
             x = np.array([P.prox(x - steps * move, step)[j] for j, step in enumerate(steps)])
         np.testing.assert_allclose(got, x, atol=1e-10)
     last = solvers.solve(problem, method, tol=0, max_iter=4, eta=0.05, b=20, seed=5, **options).trace.iloc[-1]
-    assert (last["step_min"], last["step_max"], last["passes"]) == pytest.approx((steps.min(), steps.max(), 4))
+    assert (last["step_low"], last["step_high"], last["passes"]) == pytest.approx((steps.min(), steps.max(), 4))
