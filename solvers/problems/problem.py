@@ -217,7 +217,7 @@ class Problem(BaseProblem):
                     "method would move. Use the default start, which is random."
                 )
             return x
-        x = np.append(self.penalty.centre(self.data.n_features), [0.0] * self.intercept)
+        x = np.append(self.penalty.default_start(self.data.n_features), [0.0] * self.intercept)
         return self.random_start(seed) if math.isinf(self.g(x)) or self._start_length else x
 
     def random_start(self, seed: int) -> Floats:

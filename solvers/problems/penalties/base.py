@@ -113,7 +113,7 @@ class Penalty(Declared):
         """For certifying F* under a loss with a kink. Without it, the two cannot be combined."""
         return None
 
-    def centre(self, count: int) -> Floats:
+    def default_start(self, count: int) -> Floats:
         """The default start. If it is infeasible, a random one is used."""
         return np.zeros(count)
 

@@ -75,7 +75,7 @@ class Simplex(Polytope):
     follows: ClassVar = {"radius": 1.0}
     formula = r"\iota_{x \ge 0,\ \sum_j x_j = R}(x)"
 
-    def centre(self, count: int) -> Floats:
+    def default_start(self, count: int) -> Floats:
         return np.full(count, self.radius / count)
 
     def value(self, x: Floats, block_of: Ints) -> float:
