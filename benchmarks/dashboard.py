@@ -62,18 +62,15 @@ def click(tab: Any, label: str, condition: str) -> float:
 def in_a_browser() -> Rows:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
-        starts, firsts, pauses = [], [], []
+        firsts, pauses = [], []
         for _ in range(5):
-            began = time.perf_counter()
             with Server(COMMAND, path="/?dataset=sonar") as server:
                 tab = Tab(browser, server.url)
-                starts.append(time.perf_counter() - began)
                 time.sleep(1)
                 firsts.append(click(tab, "Run", MOVING))
                 time.sleep(1)
                 pauses.append(click(tab, "Pause", PAUSED))
                 tab.close()
-        yield ["Command to a usable page, s", "under 5", statistics.median(starts)]
         yield ["Run to a moving curve, s", "under 0.5", statistics.median(firsts)]
         yield ["Pause, until the page shows it, s", "under 0.2", statistics.median(pauses)]
         with Server(COMMAND, path="/") as server:
@@ -82,12 +79,6 @@ def in_a_browser() -> Rows:
             slides = tab.page.locator("[data-id=correlation][type=range]").evaluate(SLIDE)
             yield ["A geometry slider, until the paths follow: median, s", "", statistics.median(slides)]
             tab.close()
-        with tempfile.TemporaryDirectory() as cache, Server(COMMAND, "/", env={"NUMBA_CACHE_DIR": cache}) as server:
-            yield [
-                "Run to a moving curve, empty cache, s",
-                "under 10",
-                click(Tab(browser, server.url), "Run", MOVING),
-            ]
 
 
 def wall_time(work: Callable[[], object]) -> float:

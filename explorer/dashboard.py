@@ -7,7 +7,7 @@ from typing import Any
 from explorer import form
 from explorer.controls.guide import guide
 from explorer.controls.invitation import invitation
-from explorer.controls.sidebar import sections
+from explorer.controls.sidebar import Sidebar
 from explorer.model.state import State
 from explorer.pages import PAGES
 from explorer.screen import Screen
@@ -25,22 +25,17 @@ class Dashboard:
         self._state, self._height = state, height
         self.pages: dict[str, Page] = {}
         """Those that have been opened."""
-        self._sections: list[form.Node] = []
+        self._settings = Sidebar(state)
         self._address = ""
         """While the QR code is on show, the page's address as the browser has it."""
         self.screen = Screen(self._content, state.fail)
-        state.param.watch(self._show, ["page", "dark", "presenting", "lesson", "error"])
+        state.param.watch(self._show, ["page", "dark", "presenting", "lesson", "error", "preview"])
         state.param.watch(lambda *_: self._show() if state.lesson else None, ["phase", "outcome", "activity"])
-        state.param.watch(self._show_settings, "preview")
-        state.settings.param.watch(self._show_settings, list(state.settings.param))
+        state.settings.param.watch(self._show, list(state.settings.param))
         self._show()
 
     def _show(self, *_: Any) -> None:
         self.screen.draw()
-
-    def _show_settings(self, *_: Any) -> None:
-        self._sections = []
-        self._show()
 
     def _toggle(self, name: str) -> None:
         setattr(self._state, name, not getattr(self._state, name))
@@ -87,7 +82,6 @@ class Dashboard:
 
     def _sidebar(self) -> form.Node:
         state, page = self._state, PAGES[self._state.page]
-        self._sections = self._sections or sections(state)
         complaint = form.text(f'<p class="error">{escape(state.error)}</p>', "complaint" + " echoed" * page.status)
         how = {
             "name": "settings",
@@ -95,7 +89,12 @@ class Dashboard:
             "hidden": not page.sidebar,
         }
         return form.box(
-            "settings side card", *self._sections, bool(state.error) and complaint, tag="aside", label="Settings", **how
+            "settings side card",
+            *self._settings.sections(),
+            bool(state.error) and complaint,
+            tag="aside",
+            label="Settings",
+            **how,
         )
 
     def _pages(self) -> form.Node:

@@ -27,6 +27,16 @@ class Option(NamedTuple):
     disabled: bool = False
 
 
+class Pick(NamedTuple):
+    label: str
+    value: str
+    group: str
+    about: str
+    names: Sequence[str]
+    """What else a search finds it by."""
+    disabled: bool = False
+
+
 Options = Mapping[str, Any] | Iterable[Option]
 
 
@@ -79,6 +89,12 @@ def choice(label: str, help: str, value: Any, options: Options, act: Callable[[A
     return control(more.pop("kind", "choice"), label, help, call, value=str(value), options=shown, **more)
 
 
+def picker(label: str, prompt: str, picks: Sequence[Pick], act: Callable[[str | None], object]) -> Node:
+    """A dialog with a list that the browser searches. `act` gets None if it is closed without a choice."""
+    allowed = [pick.value for pick in picks if not pick.disabled]
+    return control("picker", label, "", lambda word: act(word if word in allowed else None), prompt=prompt, picks=picks)
+
+
 def several(
     label: str, help: str, chosen: Collection[Any], options: Options, act: Callable[[list[Any]], object], **more: Any
 ) -> Node:
@@ -102,7 +118,7 @@ def entry(label: str, help: str, value: str, act: Callable[[str], object], **mor
 def slider(
     label: str, help: str, value: float, stops: Sequence[float], act: Callable[[float], object], **more: Any
 ) -> Node:
-    """It moves from stop to stop. `shown` is the value as text."""
+    """It moves from stop to stop. `shown` is the value as text, and `playable=True` adds a Play button."""
 
     def call(index: Any) -> None:
         if isinstance(index, int) and 0 <= index < len(stops):

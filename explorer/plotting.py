@@ -11,7 +11,7 @@ import numpy as np
 from explorer.model.lineup import PALETTE, entrants, label
 from explorer.model.outcome import floor_of
 from explorer.model.settings import racer
-from explorer.views.labels import AXIS_LABELS
+from explorer.model.labels import AXIS_LABELS
 from solvers import checks
 from solvers.running.optimum import known_optimum
 from solvers.running.result import Result

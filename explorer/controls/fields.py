@@ -26,7 +26,7 @@ def field(settings: Settings, name: str, **more: Any) -> form.Node:
     if isinstance(parameter, param.Selector):
         return form.choice(label, help, value, settings.param[name].get_range(), assign, **more)
     if not isinstance(parameter, param.Number):
-        return form.entry(label, help, value, assign, **more)
+        return form.entry(label, help, value, assign, **{"look": "wide" * (len(parameter.default) > 20), **more})
     whole = isinstance(parameter, param.Integer)
     return form.entry(label, help, number_text(value), lambda typed: assign(parse_number(label, typed, whole)), **more)
 

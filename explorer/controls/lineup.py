@@ -1,5 +1,6 @@
 """The line-up: which methods race, each with its options. It builds itself from what the methods declare."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -7,8 +8,7 @@ import solvers
 from explorer import form
 from explorer.controls.fields import option_field
 from explorer.model.lineup import Entrant, entrants, times
-from explorer.model.settings import MAX_RACERS, racer
-from explorer.model.state import State
+from explorer.model.settings import MAX_RACERS, Settings, racer
 from explorer.widgets import escape, swatch
 
 FAMILY_ORDER = (
@@ -30,63 +30,81 @@ def families() -> dict[str, list[type[solvers.Method]]]:
     return {family: kinds for family, kinds in grouped.items() if kinds}
 
 
-def _replace(state: State, index: int, *entries: dict[str, Any]) -> None:
-    methods = state.settings.methods
-    state.settings.assign({"methods": [*methods[:index], *entries, *methods[index + 1 :]]})
+class Lineup:
+    def __init__(self, settings: Settings, refusal: Callable[[Entrant], str | None]) -> None:
+        self._settings, self._refusal = settings, refusal
+        self._picking = False
+        """The list of methods is made only when someone asks for it."""
 
+    def _replace(self, index: int, *entries: dict[str, Any]) -> None:
+        methods = self._settings.methods
+        self._settings.assign({"methods": [*methods[:index], *entries, *methods[index + 1 :]]})
 
-def _row(state: State, index: int, entrant: Entrant) -> form.Node:
-    """One racer: its name, its step, and its other options folded away."""
-    kind, refusal, key = entrant.kind, state.refusal(entrant), f"{entrant.method} {index + 1}"
+    def _row(self, index: int, entrant: Entrant) -> form.Node:
+        """One racer: its name, its step, and its other options folded away."""
+        kind, refusal, key = entrant.kind, self._refusal(entrant), f"{entrant.method} {index + 1}"
 
-    def change(name: str, value: Any) -> None:
-        options = {**entrant.options, name: value}
-        if value == kind.options[name].default:
-            del options[name]
-        _replace(state, index, racer(entrant.method, **options))
+        def change(name: str, value: Any) -> None:
+            options = {**entrant.options, name: value}
+            if value == kind.options[name].default:
+                del options[name]
+            self._replace(index, racer(entrant.method, **options))
 
-    fields = [
-        option_field(option, entrant.options.get(name, option.default), partial(change, name), f"{key} {name}")
-        for name, option in kind.options.items()
-        if name != "multiplier"
-    ]
-    step = None
-    if multiplier := kind.options.get("multiplier"):
-        chosen = entrant.options.get("multiplier", 1.0)
-        factors = {times(factor): factor for factor in (*(2.0**i for i in EXPONENTS), chosen)}
-        how = {"name": f"{key} multiplier", "look": "multiplier unlabelled"}
-        step = form.choice(
-            f"Step of {kind.label}", multiplier.help, chosen, factors, partial(change, "multiplier"), **how
+        fields = [
+            option_field(option, entrant.options.get(name, option.default), partial(change, name), f"{key} {name}")
+            for name, option in kind.options.items()
+            if name != "multiplier"
+        ]
+        step = None
+        if multiplier := kind.options.get("multiplier"):
+            chosen = entrant.options.get("multiplier", 1.0)
+            factors = {times(factor): factor for factor in (*(2.0**i for i in EXPONENTS), chosen)}
+            how = {"name": f"{key} multiplier", "look": "multiplier unlabelled"}
+            step = form.choice(
+                f"Step of {kind.label}", multiplier.help, chosen, factors, partial(change, "multiplier"), **how
+            )
+        title = (
+            f'<span title="{escape(entrant.label)}">{swatch(entrant.colour, bool(refusal))}{escape(kind.label)}</span>'
         )
-    title = f'<span title="{escape(entrant.label)}">{swatch(entrant.colour, bool(refusal))}{escape(kind.label)}</span>'
-    remove = {"name": f"{key} remove", "look": "quiet", "spoken": f"Remove {kind.label}"}
-    row = form.box(
-        "row",
-        form.text(title, "muted" * bool(refusal)),
-        step,
-        form.fold("Options", f"The options of {kind.label}", f"{key} options", look="quiet", disabled=not fields),
-        form.button("✕", f"Remove {kind.label}", partial(_replace, state, index), **remove),
-    )
-    reason = form.text(escape(refusal), "muted") if refusal else None
-    return form.box("racer", row, reason, form.box("fields", *fields, name=f"{key} options", open="no"), name=key)
+        remove = {"name": f"{key} remove", "look": "quiet", "spoken": f"Remove {kind.label}"}
+        row = form.box(
+            "row",
+            form.text(title, "muted" * bool(refusal)),
+            step,
+            form.fold("Options", f"The options of {kind.label}", f"{key} options", look="quiet", disabled=not fields),
+            form.button("✕", f"Remove {kind.label}", partial(self._replace, index), **remove),
+        )
+        reason = form.text(escape(refusal), "muted") if refusal else None
+        return form.box("racer", row, reason, form.box("fields", *fields, name=f"{key} options", open="no"), name=key)
 
-
-def _adder(state: State) -> form.Node:
-    def add(name: str) -> None:
-        if len(state.settings.methods) >= MAX_RACERS:
+    def _open(self) -> None:
+        if len(self._settings.methods) >= MAX_RACERS:
             raise ValueError(
                 f"At most {MAX_RACERS} methods can race at once. Remove one, or pin these and race others."
             )
-        _replace(state, MAX_RACERS, racer(name))
+        self._picking = True
 
-    options = [form.Option("Add a method…", "", disabled=True)]
-    for family, kinds in families().items():
-        for kind in kinds:
-            refusal = state.refusal(Entrant(kind.name, {}, "", ""))
-            options.append(form.Option(refusal or kind.label, kind.name, family, bool(refusal)))
-    help = "One that does not apply to this problem is greyed out, with the reason."
-    return form.choice("Add a method", help, "", options, add, look="add-method unlabelled", acts=True)
+    def _picked(self, name: str | None) -> None:
+        self._picking = False
+        if name:
+            self._replace(MAX_RACERS, racer(name))
 
+    def _picker(self) -> form.Node:
+        """Those that apply come first, by family. The rest follow, each with the reason."""
+        able, refused = [], []
+        for family, kinds in families().items():
+            for kind in kinds:
+                refusal = self._refusal(Entrant(kind.name, {}, "", ""))
+                names = [kind.name, family, *kind.aka]
+                if refusal:
+                    refused.append(form.Pick(kind.label, kind.name, "Not for this problem", refusal, names, True))
+                else:
+                    able.append(form.Pick(kind.label, kind.name, family, kind.purpose, names))
+        return form.picker("Add a method", "Search: momentum, coordinate descent, …", [*able, *refused], self._picked)
 
-def lineup(state: State) -> list[form.Node]:
-    return [*(_row(state, *numbered) for numbered in enumerate(entrants(state.settings.methods))), _adder(state)]
+    def nodes(self) -> list[form.Node]:
+        rows = [self._row(*numbered) for numbered in enumerate(entrants(self._settings.methods))]
+        add = form.button(
+            "Add a method…", "Search the methods, or browse them by family", self._open, look="add-method"
+        )
+        return [*rows, add, *([self._picker()] if self._picking else [])]

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-import solvers
 from explorer import form
 from explorer.model.state import State
 from explorer.teaching import lab
 from explorer.views import lab as plots
 from explorer.views.base import Page
 from explorer.widgets import escape
+from solvers.problems import offers
 
 _JOB = "The study"
 _INTRODUCTION = (
@@ -43,8 +43,8 @@ class LabPage(Page):
 
     def _own(self) -> None:
         state, problem, self._wanted = self.state, self.state.preview.problem, False
-        if not isinstance(problem, solvers.Problem) or not problem.loss.convex:
-            self._status = '<span class="error">This problem has no L. Pick a convex loss.</span>'
+        if not (problem.composite and {offers.DATA, offers.CONSTANTS} <= problem.offers):
+            self._status = '<span class="error">The study needs a convex loss on a data set.</span>'
             return
 
         def show(found: Any) -> None:

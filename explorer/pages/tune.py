@@ -12,7 +12,7 @@ from explorer.model.state import State
 from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
 from explorer.theme import theme
 from explorer.views.base import Entry, Page, Plot, blank_figure
-from explorer.views.labels import AXIS_LABELS
+from explorer.model.labels import AXIS_LABELS
 from explorer.views.live import span
 from explorer.widgets import escape, swatch
 

@@ -13,8 +13,8 @@ from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import levels
 from explorer.sharing.script import script
 from explorer.theme import static, variables
-from explorer.views import table
-from explorer.views.labels import AXIS_LABELS, METRIC_LABELS
+from explorer.sharing.results import table
+from explorer.model.labels import AXIS_LABELS, METRIC_LABELS, STANDINGS
 from explorer.widgets import escape, number_text
 
 
@@ -22,7 +22,7 @@ def settings_text(outcome: Outcome) -> str:
     values = outcome.settings
     names = dict.fromkeys(
         [
-            *recipe.relevant(values)[1:],
+            *(name for name in recipe.relevant(values) if name != "dataset"),
             "tol",
             *["rtol"] * bool(values.get("rtol")),
             "max_passes",
@@ -50,6 +50,8 @@ def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: boo
     if bounds and metric == "gap" and curve.guarantee and not curve.pinned_from:
         label = textwrap.fill(f"{curve.label}: {curve.guarantee}", 50)
         axes[0].plot(x, column("bound"), "--" if curve.guaranteed else ":", label=label, linewidth=1, **style)
+    if metric == "gap" and "own_gap" in curve.columns:
+        axes[0].plot(x, column("own_gap"), label=f"{curve.label}: its own duality gap", linewidth=0.6, **style)
     axes[1].plot(x, column("step"), **style)
     axes[1].fill_between(x, column("step_low"), column("step_high"), **band)
     if not curve.pinned_from:
@@ -63,8 +65,9 @@ def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], 
     from matplotlib.figure import Figure  # half a second that opening the page need not wait for
 
     constants, metric, out = levels(outcome.problem), outcome.metric, io.BytesIO()
+    title, label = METRIC_LABELS[metric]
     titles = [
-        METRIC_LABELS[metric],
+        (title + STANDINGS.get(outcome.optimum.kind if outcome.optimum else "", ""), label),
         ("Step sizes", "effective step"),
         ("Curvature met (thin), estimates of L (thick)", "curvature"),
     ]
@@ -73,6 +76,11 @@ def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], 
         axes = figure.subplots(1, 3, width_ratios=(4, 3, 3))
         for curve in curves:
             _draw(axes, curve, metric, display["axis"], display["bounds"])
+        bounded = [curve for curve in curves if "lower_bound" in curve.columns and not curve.pinned_from]
+        if metric == "gap" and bounded:
+            furthest = max(bounded, key=lambda curve: curve.last(display["axis"]))
+            points = furthest.column(display["axis"]), furthest.column("lower_bound")
+            axes[0].plot(*points, "k--", label="Nesterov's lower bound")
         for (name, level), dashes in zip(constants.items(), ("-", "-.", "--"), strict=False):
             axes[2].axhline(level, color="0.3", linestyle=dashes, linewidth=1, label=f"{name} = {level:.4g}")
         for plot, (title, label) in zip(axes, titles, strict=True):
@@ -94,7 +102,8 @@ def report(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any]) -
     """One HTML file that needs no network and no script."""
     svg = picture(outcome, curves, display, "svg").decode()
     best, colours = outcome.optimum, ";".join(f"{name}:{value}" for name, value in variables(dark=False).items())
-    standing = f"F* = {best.value:.12g}, to within {best.floor:.0e}. " if best and best.kind != "none" else ""
+    known = "as given" if best and best.kind == "given" else f"to within {outcome.floor:.0e}"
+    standing = f"F* = {best.value:.12g}, {known}. " if best and best.kind != "none" else ""
     notes = " ".join([*outcome.problem.data.notes, *outcome.problem.notes, best.message if best else ""])
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>{escape(outcome.caption)}</title>
@@ -104,7 +113,7 @@ h2 {{ margin-top: 1.5em; }} svg {{ width: 100%; height: auto; }}
 pre {{ overflow: auto; padding: 1em; background: var(--de-page); }}</style>
 <body><h1>{escape(outcome.caption)}</h1><p>{escape(standing + notes)}</p>
 {svg[svg.index("<svg") :]}
-<h2>Results</h2><div class="results figures">{table.table(list(curves), outcome.metric)}</div>
+<h2>Results</h2><div class="results figures">{table(list(curves), outcome.metric)}</div>
 <h2>Settings</h2><p>{escape(settings_text(outcome))}</p>
 <h2>To repeat it</h2><pre>{escape(script(outcome))}</pre></body></html>
 """.encode()

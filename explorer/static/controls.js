@@ -67,13 +67,7 @@ KINDS.choice = (node, ui) => {
   }
   const options = [...groups].flatMap(([label, members]) => (label ? h("optgroup", {label}, members) : members))
   const onchange = (event) => ui.send(node.id, event.target.value)
-  // Where choosing does something, an arrow key must not choose the first thing that it meets.
-  const onkeydown = (event) => {
-    if (!node.acts || !/^(Arrow.*|\S)$/.test(event.key) || event.ctrlKey || event.metaKey) return
-    event.preventDefault()
-    event.target.showPicker?.()
-  }
-  return labelled(node, ui, "select", {shows: node.value, onchange, onkeydown}, options)
+  return labelled(node, ui, "select", {shows: node.value, onchange}, options)
 }
 
 /** A choice as a row of buttons. The one pressed lights up at once. */
@@ -115,10 +109,84 @@ KINDS.entry = (node, ui) => {
   return labelled(node, ui, "input", {...plain, placeholder: node.placeholder, shows: node.value, oninput, onchange})
 }
 
+const PLAY_SECONDS = 7
+
+/** Moves a slider to its end, from its start if it is there already. */
+function play(node, ui) {
+  const from = node.value < node.last ? node.value : 0
+  const began = performance.now()
+  const timer = setInterval(() => {
+    const value = Math.min(node.last, Math.round(from + (node.last * (performance.now() - began)) / (1000 * PLAY_SECONDS)))
+    if (value === node.last || !ui.el.checkVisibility()) ui.memory[node.id]()
+    ui.sendLatest(node.id, value)
+  }, 60)
+  ui.memory[node.id] = () => {
+    clearInterval(timer)
+    delete ui.memory[node.id]
+    ui.draw()
+  }
+  ui.draw()
+}
+
 KINDS.slider = (node, ui) => {
-  const oninput = (event) => ui.sendLatest(node.id, Number(event.target.value))
+  const stop = ui.memory[node.id]
+  const oninput = (event) => {
+    stop?.()
+    ui.sendLatest(node.id, Number(event.target.value))
+  }
   const range = {type: "range", min: 0, max: node.last, "aria-valuetext": node.shown}
-  return labelled(node, ui, "input", {...range, shows: `${node.value}`, oninput})
+  const slider = labelled(node, ui, "input", {...range, shows: `${node.value}`, oninput})
+  if (!node.playable) return slider
+  const button = pressable({id: "play", label: stop ? "Pause" : "Play", look: "primary"}, stop ?? (() => play(node, ui)))
+  return h("div", {class: "row player"}, button, slider)
+}
+
+const searchable = (text) => ` ${text.toLowerCase().replace(/[^\p{L}\p{N}+]+/gu, " ").trim()}`
+
+/** 0 if it is named so, 1 if a name has the words, 2 if its line has, and Infinity if nothing has. */
+function closeness([label, , , about, names], query) {
+  const known = [label, ...names].map(searchable)
+  const has = (text) => query.split(/(?= )/).every((word) => text.includes(word))
+  if (known.includes(query)) return 0
+  return known.some(has) ? 1 : has(searchable([label, ...names, about].join(" "))) ? 2 : Infinity
+}
+
+KINDS.picker = (node, ui) => {
+  const typed = ui.memory[node.id] ?? ""
+  const query = searchable(typed)
+  const found = node.picks.map((pick) => [typed ? closeness(pick, query) : 0, pick]).filter(([rank]) => rank < Infinity)
+  found.sort(([a, first], [b, second]) => first[5] - second[5] || a - b)
+  const groups = new Map()
+  for (const [, [label, value, group, about, , disabled]] of found) {
+    const choose = (event) => event.currentTarget.closest("dialog").close(value)
+    const attributes = {key: value, type: "button", class: "pick", disabled, onclick: choose}
+    groups.set(group, [...(groups.get(group) ?? []), h("button", attributes, h("b", {}, label), " ", h("span", {}, about))])
+  }
+  const oninput = (event) => {
+    ui.memory[node.id] = event.target.value
+    ui.draw()
+  }
+  const onkeydown = (event) => {
+    const stops = [...event.currentTarget.querySelectorAll("input, .pick:enabled")]
+    const at = stops.indexOf(event.target)
+    if (event.key === "Enter" && at === 0) stops[1]?.click()
+    else if (event.key === "ArrowDown" || event.key === "ArrowUp") stops[at + (event.key === "ArrowUp" ? -1 : 1)]?.focus()
+    else return
+    event.preventDefault()
+  }
+  const onclose = (event) => {
+    delete ui.memory[node.id]
+    ui.send(node.id, event.target.returnValue || null)
+  }
+  const search = h("input", {type: "text", "aria-label": "Search", placeholder: node.prompt, autocomplete: "off", oninput})
+  const close = h("button", {type: "button", onclick: (event) => event.target.closest("dialog").close("")}, "Close")
+  const list = [...groups].map(([group, picks]) => h("section", {key: group}, h("h3", {}, group), picks))
+  return h(
+    "dialog",
+    {key: node.id, class: "picker", "aria-label": node.label, onclose, onkeydown},
+    h("div", {class: "row"}, search, close),
+    h("div", {class: "picks", tabindex: 0, role: "region", "aria-label": "Found"}, list.length ? list : "Nothing has that name."),
+  )
 }
 
 /** It is open for as long as it is in the tree. */

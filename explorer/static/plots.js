@@ -78,6 +78,35 @@ function equip(view, names) {
   toolbar.setv({tools: [...toolbar.tools, ...tools], active_drag: tools[0], active_scroll: tools[1] ?? null})
 }
 
+/** A ring over a point of a plot, which a mouse or a finger can drag. */
+function handle(node, ui, view) {
+  const place = () => {
+    const ring = ui.el.querySelector(".handle")
+    const frame = view()?.frame
+    if (!ring || !frame) return
+    if (!view().followed) view().repainted.connect((view().followed = () => ui.memory.place()))
+    if (!frame.bbox.width) return
+    const [x, y] = ui.memory.dragged ?? node.at
+    const [left, top] = [frame.x_scale.compute(x), frame.y_scale.compute(y)]
+    const [inner, outer] = [view().el, ring.parentNode].map((part) => part.getBoundingClientRect())
+    ring.style.translate = `${left + inner.left - outer.left}px ${top + inner.top - outer.top}px`
+    ring.style.visibility = frame.bbox.contains(left, top) ? "inherit" : "hidden"
+  }
+  ui.afterwards.push((ui.memory.place = place))
+  const onpointermove = (event) => {
+    if (!event.target.hasPointerCapture(event.pointerId)) return
+    const {bbox, x_scale, y_scale} = view().frame
+    const {left, top} = view().el.getBoundingClientRect()
+    const [x, y] = bbox.clip(event.clientX - left, event.clientY - top)
+    ui.memory.dragged = [x_scale.invert(x), y_scale.invert(y)]
+    ui.sendLatest(node.id, ui.memory.dragged)
+    place()
+  }
+  const onpointerdown = (event) => event.target.setPointerCapture(event.pointerId)
+  const onlostpointercapture = () => delete ui.memory.dragged
+  return h("div", {key: node.id, class: "handle", "aria-hidden": true, onpointerdown, onpointermove, onlostpointercapture})
+}
+
 KINDS.plot = (node, ui) => {
   const view = () => ui.childView(node.child)
   const tool = (icon, help, press) => {
@@ -98,5 +127,6 @@ KINDS.plot = (node, ui) => {
     h("div", {class: "heading"}, h("h2", {}, node.title), drawAll(node.children, ui), tools),
     node.entries.length > 0 && h("ul", {class: "key"}, node.entries.map(keyEntry)),
     h("div", {...canvas, ...spoken, onpointerover, onkeydown: (event) => steer(view(), event)}),
+    node.handle && handle(node.handle, ui, view),
   )
 }

@@ -6,6 +6,7 @@ class Screen {
     this.memory = {} // for the kinds, between drawings
     this.unanswered = new Map() // each control's last value, until the server has answered
     this.queued = new Map()
+    this.afterwards = [] // what the kinds must do once their elements are in place
     this.folds = new Map()
     this.requests = new Map()
     this.content = h("div", {class: "content"})
@@ -100,6 +101,7 @@ class Screen {
     const around = []
     for (let box = focused; box; box = box.parentElement) around.push(box)
     const held = (input) => this.unanswered.has(input.dataset.id) || (input.typing && input === focused)
+    this.afterwards = []
     reconcile(this.content, drawAll(tree ? [tree] : [], this), held)
     this.mount()
     this.showFolds()
@@ -127,11 +129,13 @@ class Screen {
       slot.replaceChildren(...(element ? [element] : []))
       added ||= Boolean(element)
     }
-    if (!added || !this.begun) return
-    // At once: Panel would wait for a timer, and measuring fails while any new plot has no layout.
-    this.view.update_layout()
-    this.view.render_children()
-    this.view.invalidate_layout()
+    if (added && this.begun) {
+      // At once: Panel would wait for a timer, and measuring fails while any new plot has no layout.
+      this.view.update_layout()
+      this.view.render_children()
+      this.view.invalidate_layout()
+    }
+    for (const task of this.afterwards) task()
   }
 
   /** Help shows for a control that the keyboard reaches, and for a button or a help mark under the pointer. */

@@ -1,9 +1,10 @@
 """Methods' paths over the contours of an objective: in two variables, or in a plane through the optimum."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import contourpy
 import numpy as np
@@ -11,14 +12,36 @@ import numpy as np
 import solvers
 from explorer.model import recipe
 from explorer.model.lineup import Entrant
+from explorer.model.outcome import TINY, floor_of
+from solvers import checks
 from solvers.arrays import Floats
+from solvers.memo import Memo
 from solvers.problems.base import BaseProblem
 
 ITERATIONS = 40
-REACH = 4.0
-"""The contours of the two-variable problem cover this far from the origin."""
 MINIMISER = np.array([1.0, 0.5])
 """Of the two-variable problem without its penalty."""
+FAR = 1e3
+"""A path that is this many windows away has diverged."""
+
+_penalty_grids = Memo(8)
+
+
+class Window(NamedTuple):
+    """The square that is on show at first: its centre, and half its side."""
+
+    x: float = 0.0
+    y: float = 0.0
+    reach: float = 2.0
+
+    def holding(self, point: Floats) -> "Window":
+        """Doubled until the point is on the map, which is wider than the window."""
+        away = max(abs(point[0] - self.x), abs(point[1] - self.y)) / (1.5 * self.reach)
+        return self._replace(reach=self.reach * 2 ** math.ceil(math.log2(max(away, 1))))
+
+    def axes(self, count: int) -> Floats:
+        """Of the map, a row for each variable."""
+        return np.array([[self.x], [self.y]]) + 1.8 * self.reach * np.linspace(-1, 1, count)
 
 
 @dataclass
@@ -29,64 +52,137 @@ class Path:
     """The index in `corners` of the reported point after each iteration, from the start."""
     sequences: dict[str, Floats] = field(default_factory=dict)
     """A-CODER's x and v, a row for each iteration."""
+    progress: Floats = field(default_factory=lambda: np.empty(0))
+    """The picture's metric at each of `ends`."""
+    remark: str = ""
 
 
 @dataclass
 class Picture:
     contours: list[Floats]
     optimum: Floats
+    """The known minimisers, if any."""
     paths: list[Path]
     remark: str = ""
+    window: Window | None = None
+    """None for a plane through the optimum."""
+    start: tuple[float, ...] = ()
+    subject: str = ""
+    boundary: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """Round the points of the map that satisfy the constraints, if some do not."""
+    metric: str = ""
+    """"gap" or "stationarity"."""
+    standing: str = ""
+    """The kind of the optimum that a gap is measured from."""
+    refusals: dict[str, str] = field(default_factory=dict)
+    """Why methods do not apply: by name with their default options, and by label for those asked for."""
 
 
-def _contours(x: Floats, y: Floats, excess: Floats) -> list[Floats]:
+def _contours(x: Floats, y: Floats, heights: Floats) -> list[Floats]:
     """Levels that are evenly spaced in distance for a quadratic, with a few more close to the minimum."""
-    top = np.quantile(excess[np.isfinite(excess)], 0.98) if np.isfinite(excess).any() else 0.0
-    levels = top * np.append(np.array([0.15, 0.5]), np.arange(1, 17)) ** 2 / 16**2
-    generator = contourpy.contour_generator(x, y, np.ma.masked_invalid(excess))
-    return [np.asarray(line) for level in levels for line in generator.lines(level)]
+    if not (finite := heights[np.isfinite(heights)]).size:
+        return []
+    levels = np.unique(np.quantile(finite, (np.append([0.3, 0.6], np.arange(1, 19)) / 18.2) ** 2))
+    generator = contourpy.contour_generator(x, y, np.ma.masked_invalid(heights))
+    lines = [np.asarray(line) for level in levels for line in generator.lines(level)]
+    room = np.cumsum([len(line) for line in lines]) < 60_000  # a formula may wiggle without end
+    return [line for line, fits in zip(lines, room, strict=True) if fits]
 
 
-def two_variables(correlation: float, conditioning: float, penalty: str, strength: float) -> solvers.Problem:
-    """Least squares on 20 samples whose two columns have exactly this correlation and ratio of variances."""
+def two_columns(correlation: float, conditioning: float) -> solvers.Dataset:
+    """20 samples whose two columns have exactly this correlation and ratio of variances."""
+    checks.number("The correlation", correlation, above=-1, below=1)
+    checks.number("The conditioning", conditioning, at_least=1, at_most=1e6)
     white = np.linalg.qr(np.random.default_rng(1).standard_normal((20, 3)))[0] * np.sqrt(20)
     X = white[:, :2] @ np.array([[1, correlation], [0, np.sqrt(1 - correlation**2)]]) * [conditioning**-0.5, 1]
-    g = solvers.Lasso(strength, relative=True) if penalty == "lasso" else solvers.Ridge(strength)
-    return solvers.Problem(solvers.Dataset(X, X @ MINIMISER + 0.3 * white[:, 2]), "squared", g)
+    return solvers.Dataset(X, X @ MINIMISER + 0.3 * white[:, 2])
 
 
-def _walk(problem: solvers.Problem, entrant: Entrant, start: Floats, seed: int) -> Path:
+def _heights(problem: Any, window: Window) -> tuple[Floats, Floats, Floats]:
+    """The objective on a grid. Outside a plain constraint it is f, to show what the constraint holds back."""
+    x, y = window.axes(161 if problem.penalty.formula else 281)
+    grid = np.array(np.meshgrid(x, y))
+    if problem.uses_data:
+        f = problem.loss.value(np.tensordot(grid, problem.A, (0, 1)), problem.y).mean(axis=-1)
+    else:
+        f = np.broadcast_to(problem.typed(grid), grid[0].shape)
+    if not problem.penalty.formula:
+        return x, y, f
+    g = _penalty_grids.get((repr(problem.penalty), window), lambda: np.apply_along_axis(problem.g, 0, grid))
+    return x, y, f + g if g[np.isfinite(g)].any() else f
+
+
+def _boundary(problem: Any, window: Window) -> Floats:
+    """The edge of the map, projected on the constraints. A grid would miss a set as thin as the simplex."""
+    x, y = window.axes(80)
+    sides = ((x, y[0]), (x[-1], y), (x[::-1], y[-1]), (x[0], y[::-1]))
+    edge = np.vstack([np.column_stack(np.broadcast_arrays(*side)) for side in sides])
+    outside = [math.isinf(problem.g(point)) for point in edge]
+    inner = [problem.prox(point, 0.0) if out else point for point, out in zip(edge, outside, strict=True)]
+    return np.array(inner) if any(outside) else np.empty((0, 2))
+
+
+def _walk(problem: Any, entrant: Entrant, start: Floats, seed: int, iterations: int, far: float) -> Path:
     kind, rng = entrant.kind, np.random.default_rng(seed)
-    method = kind(problem, start, rng, kind.checked(entrant.options))
-    method.setup()
-    corners, ends, extra = [start], [0], []
-    with np.errstate(all="ignore"):
-        while method.iteration < ITERATIONS and np.abs(corners[-1]).max() < 1e3:
+    corners, ends, extra, remark = [start], [0], [], ""
+    try:
+        method = kind(problem, start.copy(), rng, kind.checked(entrant.options))
+        method.setup()
+        while method.iteration < iterations and not remark:
             before, k = copy.deepcopy(rng) if kind.is_random(entrant.options) else rng, method.iteration
             method.advance(1)
             method.iteration = k + 1
-            corners += method.route(corners[-1], before)
+            corners += [np.array(corner) for corner in method.route(corners[-1], before)]
             ends.append(len(corners) - 1)
             extra.append(method.sequences())
-    return Path(entrant, np.array(corners), ends, {name: np.array([row[name] for row in extra]) for name in extra[0]})
+            remark = "" if np.abs(corners[-1]).max() < far else f"diverged at iteration {k + 1}"
+    except (ValueError, ArithmeticError) as error:
+        remark = f"failed: {error}".rstrip(".")
+    sequences = {name: np.array([row[name] for row in extra]) for name in (extra[0] if extra else ())}
+    return Path(entrant, np.array(corners), ends, sequences, remark=remark)
 
 
-def sketch(problem: solvers.Problem, entrants: Sequence[Entrant], start: Sequence[float], seed: int = 0) -> Picture:
-    best, g = solvers.optimum(problem), problem.penalty
-    assert best.x is not None and isinstance(g, solvers.ElasticNet | solvers.Lasso | solvers.Ridge)
-    axis = np.linspace(-REACH, REACH, 161)
-    grid = np.stack(np.meshgrid(axis, axis), axis=-1)
-    X, y = problem.data.X, problem.y
-    f = (0.5 * np.sum(grid @ (X.T @ X) * grid, axis=-1) - grid @ (X.T @ y) + 0.5 * y @ y) / problem.n
-    excess = f + g.l1 * np.abs(grid).sum(axis=-1) + 0.5 * g.l2 * np.sum(grid**2, axis=-1) - best.value
-    able = [entrant for entrant in entrants if not entrant.kind.refusal(problem, entrant.options)]
-    paths = [_walk(problem, entrant, np.array(start, dtype=np.float64), seed) for entrant in able]
-    return Picture(_contours(axis, axis, excess), best.x, paths)
+def _score(picture: Picture, problem: Any, best: Any) -> None:
+    """By the gap where the minimum is known, unless a path shows that a given one is wrong."""
+    points = [path.corners[path.ends] for path in picture.paths]
+    values = [np.array([problem.objective(x) if np.isfinite(x).all() else np.nan for x in each]) for each in points]
+    refuted = best.kind == "given" and any((each < best.lowest).any() for each in values)
+    picture.metric, picture.standing = "stationarity" if refuted or best.kind == "none" else "gap", best.kind
+    picture.remark = "A path goes below the given minimum, so that is wrong." * refuted
+    for path, each, objectives in zip(picture.paths, points, values, strict=True):
+        if picture.metric == "gap":
+            path.progress = np.maximum(objectives - best.value, floor_of(best))
+        else:
+            path.progress = np.maximum(
+                [problem.stationarity(x) if np.isfinite(x).all() else np.nan for x in each], TINY
+            )
 
 
-def drawn(shape: Sequence[Any], entrants: Sequence[Entrant], start: Sequence[float], seed: int = 0) -> Picture:
-    """The sketch of the problem that `two_variables(*shape)` makes."""
-    return sketch(two_variables(*shape), entrants, start, seed)
+def sketch(
+    problem: Any,
+    entrants: Sequence[Entrant],
+    start: Sequence[float] | Floats,
+    seed: int = 0,
+    iterations: int = ITERATIONS,
+    window: Window = Window(),  # noqa: B008
+) -> Picture:
+    """The paths of the methods that apply to a problem in two variables."""
+    best, x0 = solvers.optimum(problem), np.array(start, dtype=np.float64)
+    refusals = {name: kind.refusal(problem, {}) or "" for name, kind in solvers.METHODS.items()}
+    refusals |= {entrant.label: entrant.kind.refusal(problem, entrant.options) or "" for entrant in entrants}
+    able = [entrant for entrant in entrants if not refusals[entrant.label]]
+    with np.errstate(all="ignore"):
+        picture = Picture(
+            _contours(*_heights(problem, window)),
+            np.empty((0, 2)) if best.x is None else best.x,
+            [_walk(problem, entrant, x0, seed, iterations, FAR * window.reach) for entrant in able],
+            window=window,
+            start=tuple(x0.tolist()),
+            boundary=_boundary(problem, window),
+            refusals=refusals,
+        )
+        _score(picture, problem, best)
+    return picture
 
 
 def _recorded(problem: BaseProblem, entrant: Entrant, values: Mapping[str, Any]) -> Floats:
@@ -109,12 +205,12 @@ def _recorded(problem: BaseProblem, entrant: Entrant, values: Mapping[str, Any])
     return np.array(points)
 
 
-def in_a_plane(problem: BaseProblem, entrants: Sequence[Entrant], values: Mapping[str, Any]) -> Picture:
+def in_a_plane(problem: Any, entrants: Sequence[Entrant], values: Mapping[str, Any]) -> Picture:
     """The plane through the optimum that holds the start, and as much of the paths as it then can."""
     best = solvers.optimum(problem)
-    if not isinstance(problem, solvers.Problem) or best.x is None or problem.d < 2:
+    if not problem.composite or best.x is None or problem.d < 2:
         raise ValueError(
-            "A plane through the optimum needs a convex problem with a minimiser and two features or more."
+            "A plane through the optimum needs a convex problem on data, with a minimiser and two features or more."
         )
     offsets = [_recorded(problem, entrant, values) - best.x for entrant in entrants]
     if not (distance := float(np.linalg.norm(offsets[0][0]))):
@@ -138,4 +234,4 @@ def in_a_plane(problem: BaseProblem, entrants: Sequence[Entrant], values: Mappin
         f"The plane holds {held:.0%} of the paths' squared distance from the optimum. The paths are shadows on it and "
         "the contours a slice, so a path that descends may seem to climb."
     )
-    return Picture(_contours(x, y, np.array(excess) - best.value), np.zeros(2), paths, remark)
+    return Picture(_contours(x, y, np.array(excess)), np.zeros(2), paths, remark)

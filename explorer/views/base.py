@@ -29,7 +29,7 @@ class Page:
     def __init__(self, state: State) -> None:
         self.state, self.shown = state, False
         self._height: int | None = None
-        self.screen = Screen(self._whole, state.fail)
+        self.screen = Screen(self._whole, self.refuse)
         self.screen.drawing.param.watch(lambda event: setattr(state, "painted", event.new), "painted")
         state.param.watch(self.refresh, [name for name in state.param if name not in ("name", "painted", "page")])
         state.settings.param.watch(self.refresh, list(state.settings.param))
@@ -37,6 +37,10 @@ class Page:
     def content(self) -> form.Node:
         """It is called on every frame, so keep it cheap."""
         raise NotImplementedError
+
+    def refuse(self, message: str) -> None:
+        """Say why an edit was not taken."""
+        self.state.fail(message)
 
     def refresh(self, *_: Any) -> None:
         if self.shown:

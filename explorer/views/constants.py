@@ -5,7 +5,6 @@ from typing import Any
 
 from bokeh.models import Label, Node, Span
 
-import solvers
 from explorer.model.outcome import Curve
 from explorer.model.preview import known_levels
 from explorer.theme import theme
@@ -36,15 +35,16 @@ class ConstantsPlot(LivePlot):
 
     @staticmethod
     def _partition(problem: Any) -> Any:
-        return problem.blocks if isinstance(problem, solvers.Problem) else None
+        return problem.blocks if problem.composite else None
 
     def labels(self) -> tuple[str, str]:
         levels = self.levels
         if levels is None:
             return "L versus M", "curvature"
         if "L" in levels:
+            estimated = "" if self.problem.uses_data else " (estimated)"
             blocks = f"{self.problem.m:,} block{'s' * (self.problem.m > 1)}"
-            return f"L versus M: L/M = {levels['L'] / levels['M']:.3f} with {blocks}", "curvature"
+            return f"L versus M: L/M = {levels['L'] / levels['M']:.3f} with {blocks}{estimated}", "curvature"
         return ("Smoothness M (no blocks, so no L)" if levels else "Curvature (no global L or M exists)"), "curvature"
 
     def marks(self) -> Sequence[Mark]:
@@ -85,4 +85,5 @@ class ConstantsPlot(LivePlot):
             line.visible = label.visible = name in levels
             if name in levels:
                 line.location = label.y = levels[name]
-                label.text = f"{'worst case 2√m M' if name == 'worst case' else name} = {levels[name]:.3g}"
+                sign = "=" if self.problem.uses_data else "≈"
+                label.text = f"{'worst case 2√m M' if name == 'worst case' else name} {sign} {levels[name]:.3g}"

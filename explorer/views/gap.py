@@ -8,13 +8,15 @@ from bokeh.models import Label, Span
 
 from explorer.model.outcome import Curve, floor_of
 from explorer.theme import theme
-from explorer.views.labels import METRIC_LABELS
+from explorer.model.labels import METRIC_LABELS, STANDINGS
 from explorer.views.live import LivePlot, Mark, span
 from solvers.arrays import Floats
 from solvers.problems.base import Optimum
 
 _PROVED = Mark(("bound",), "bound, guaranteed", "dashed", 1.5)
 _UNPROVED = Mark(("bound",), "bound, not guaranteed", "dotted", 1.5)
+_LOWER = Mark(("lower_bound",), "Nesterov's lower bound", "dashed", 2.5, shared=True)
+_OWN = Mark(("own_gap",), "its own duality gap", width=1)
 
 
 class GapPlot(LivePlot):
@@ -34,7 +36,7 @@ class GapPlot(LivePlot):
 
     def labels(self) -> tuple[str, str]:
         title, axis = METRIC_LABELS[self.metric]
-        return title + " (F* is an estimate)" * bool(self.optimum and self.optimum.kind == "estimate"), axis
+        return title + (STANDINGS.get(self.optimum.kind, "") if self.optimum else ""), axis
 
     def shown(self) -> list[Curve]:
         # The objectives of different problems cannot be compared.
@@ -42,12 +44,21 @@ class GapPlot(LivePlot):
 
     def marks(self) -> Sequence[Mark]:
         metric = self.metric
-        return Mark((metric,)), Mark((f"{metric}_min", f"{metric}_max"), "range over seeds"), _PROVED, _UNPROVED
+        rare = [
+            mark
+            for mark in (_LOWER, _OWN)
+            if metric == "gap" and any(mark.columns[0] in c.columns for c in self.shown())
+        ]
+        return Mark((metric,)), Mark((f"{metric}_min", f"{metric}_max"), "range over seeds"), _PROVED, _UNPROVED, *rare
 
     def applies(self, mark: Mark, curve: Curve) -> bool:
         if mark.columns == ("bound",):
             wanted = self.state.settings.bounds and self.metric == "gap" and not curve.pinned_from
             return wanted and "bound" in curve.columns and (mark is _PROVED) == curve.guaranteed
+        if mark is _LOWER:  # once, along the curve that goes furthest
+            bounded = [each for each in self.shown() if "lower_bound" in each.columns and not each.pinned_from]
+            ended, axis = not self.state.racing, self.state.settings.axis
+            return curve is max(bounded, key=lambda each: each.last(axis) if ended else 0, default=None)
         return super().applies(mark, curve)
 
     def meaning(self, mark: Mark) -> str:
@@ -64,7 +75,7 @@ class GapPlot(LivePlot):
         if not self.logarithmic:
             return super().values(curve, name, first)
         values, floor = curve.column(name)[first:], self._floor(curve)
-        if name == "bound":
+        if name in ("bound", "lower_bound"):
             return np.where(values >= floor, values, np.nan)
         # A gap of zero, or one that rounds below it, is drawn on the floor of what can be known.
         return np.clip(values, floor, 1e100)

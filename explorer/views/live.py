@@ -11,7 +11,7 @@ from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool
 from explorer.model.outcome import Curve
 from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure, one_way
-from explorer.views.labels import AXIS_LABELS
+from explorer.model.labels import AXIS_LABELS
 from solvers.arrays import Floats
 
 _FIRST_REACH = {"passes": 10, "time": 1e-3, "iteration": 10}
@@ -28,6 +28,8 @@ class Mark:
     dash: str = "solid"
     width: float = 2.5
     alpha: float = 1.0
+    shared: bool = False
+    """Whether it belongs to the problem, and so takes no racer's colour."""
 
     def renderer(self, source: ColumnDataSource, scale: float) -> Any:
         """Not by `figure.line`, which makes three glyphs for each one drawn."""
@@ -63,7 +65,7 @@ class _Lane:
         self.curve: Curve | None = None
         self.revision, self.rows = -1, 0
 
-    def assign(self, curve: Curve | None, marks: Sequence[Mark], scale: float) -> list[Any]:
+    def assign(self, curve: Curve | None, marks: Sequence[Mark], scale: float, plain: str) -> list[Any]:
         """Returns the renderers that are new."""
         if curve is not self.curve:
             self.curve, self.revision = curve, -1
@@ -76,7 +78,9 @@ class _Lane:
             )
             if curve is not None and mark in marks:
                 part, alpha = ("fill", 0.16) if len(mark.columns) == 2 else ("line", mark.alpha)
-                renderer.glyph.update(**{f"{part}_color": curve.colour, f"{part}_alpha": alpha * _fade(curve)})
+                renderer.glyph.update(
+                    **{f"{part}_color": plain if mark.shared else curve.colour, f"{part}_alpha": alpha * _fade(curve)}
+                )
         for renderer in new.values():
             one_way(renderer)
         return list(new.values())
@@ -164,14 +168,17 @@ class LivePlot(Plot):
         self._lanes += [_Lane(self.marks()) for _ in wanted[len(self._lanes) :]]
         for i, lane in enumerate(self._lanes):
             curve, marks = wanted[i] if i < len(wanted) else (None, [])
-            self._new += lane.assign(curve, marks, self._scale)
+            self._new += lane.assign(curve, marks, self._scale, theme(self.state.dark).text)
         return True
 
     def _entries(self) -> list[Entry]:
-        main, muted = self.marks()[0], theme(self.state.dark).muted
+        main, colours = self.marks()[0], theme(self.state.dark)
         named = [main.entry(_name(curve), curve.colour, _fade(curve)) for curve in self.shown() if self.names_methods]
         used = [mark for mark in self.marks() if mark.meaning and any(mark in marks for _, marks in self._assigned)]
-        return [*named, *(mark.entry(self.meaning(mark), muted) for mark in used)]
+        return [
+            *named,
+            *(mark.entry(self.meaning(mark), colours.text if mark.shared else colours.muted) for mark in used),
+        ]
 
     def _feed(self, lane: _Lane, curve: Curve) -> bool:
         whole = curve.revision != lane.revision or len(curve) < lane.rows

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Label, Node, Range1d, Span
 
-import solvers
 from explorer.model.outcome import Curve
 from explorer.model.state import State
 from explorer.theme import FONT, theme
 from explorer.views.base import Entry, Plot, blank_figure
 from explorer.views.live import LivePlot, Mark, span
 from solvers.arrays import Floats
-from solvers.problems.base import BaseProblem
+from solvers.problems import offers
 from solvers.running.optimum import known_optimum
 
 MAX_SHOWN = 250
@@ -28,12 +27,14 @@ def problem_of(state: State) -> Any:
     return source.problem if (source := state.outcome or state.preview) else None
 
 
-def kind_of(problem: BaseProblem | None) -> str:
-    if isinstance(problem, solvers.EigenProblem):
+def kind_of(problem: Any) -> str:
+    if problem is None:
+        return "plain"
+    if offers.ORTHONORMAL in problem.offers:
         return "eigenvalue"
-    if isinstance(problem, solvers.Problem) and not problem.loss.convex and problem.data.signal is not None:
+    if problem.composite and not problem.loss.convex and problem.data.signal is not None:
         return "retrieval"
-    return "fused" if isinstance(getattr(problem, "penalty", None), solvers.GraphFusedLasso) else "plain"
+    return "fused" if offers.SPLITTING in problem.offers else "plain"
 
 
 def target_of(state: State) -> Floats | None:

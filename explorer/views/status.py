@@ -8,6 +8,8 @@ from explorer.model import presets, recipe
 from explorer.model.state import State
 from explorer.widgets import escape
 
+_UNCERTIFIED = {"estimate": "an estimate", "given": "given"}
+
 
 class StatusLine:
     def __init__(self, state: State) -> None:
@@ -33,7 +35,7 @@ class StatusLine:
         caption = f"<b>{escape(source.caption)}</b>" if source else "&nbsp;"
         best = state.outcome.optimum if state.outcome else None
         if best and best.kind != "none":
-            standing = f"duality gap {best.gap:.0e}" if best.kind == "certified" else "an estimate"
+            standing = f"duality gap {best.gap:.0e}" if best.kind == "certified" else _UNCERTIFIED[best.kind]
             standing = "exact to rounding" if best.kind == "certified" and best.gap == 0 else standing
             caption += f' <span class="muted">· F* = {best.value:.10g} ({standing})</span>'
         return caption

@@ -39,8 +39,9 @@ def test_run_pause_step_resume_finish(tab):
 def test_set_up_a_race_on_a9a_pin_it_and_survive_a_bad_value(tab):
     tab.choose("Data set", "a9a")
     tab.see("32,561 × 123")
-    assert tab.page.locator(".add-method option:disabled", has_text="ACDM needs a smooth objective").count() == 1
-    tab.page.locator(".add-method select").select_option(label="FISTA")
+    tab.press("Add a method…")
+    tab.page.locator(".pick:disabled", has_text="ACDM needs a smooth objective").wait_for()
+    tab.page.locator(".pick b").get_by_text("FISTA", exact=True).click()
     tab.until(lambda: tab.page.locator(".multiplier select").count() == 5)
     tab.page.locator(".multiplier select").last.select_option(label="×2")
     tab.type("Budget (passes)", "20")

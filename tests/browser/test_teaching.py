@@ -26,7 +26,7 @@ def test_geometry_follows_clicks_sliders_and_keys(open_tab):
         return tab.column("Paths over", name, column)
 
     assert tab.until(path)[0] == -2
-    tab.page.mouse.click(900, 200)
+    tab.page.mouse.click(800, 250)
     tab.until(lambda: path()[0] != -2)
     before = path()
     tab.page.locator("input[type=range]:visible").first.press("ArrowLeft")
@@ -63,3 +63,44 @@ def test_a_lesson_from_its_link_and_a_preset(open_tab):
     tab.choose("Figure", "VRADA, Figure 1: ridge logistic regression")
     tab.press("Set up")
     tab.see("a9a (32,561 × 123, unit rows)")
+
+
+def test_geometry_takes_a_formula_refuses_a_slip_drags_the_start_plays_and_has_a_link(open_tab):
+    tab = open_tab("?methods=fista&page=Geometry", ready="text=Least squares in two variables")
+
+    def path(tab=tab):
+        return tab.column("Paths over", "ISTA", "x")
+
+    tab.choose("Function", "Rosenbrock")
+    tab.see("Primal gap (F* is given)")
+    tab.type("Formula", "(x - 1)^2 + 2*(y + 1)^2")
+    tab.see("Paths over the contours of (x - 1)^2")
+    tab.see("Stationarity")
+    assert tab.until(path)[-1] == pytest.approx(1, abs=1e-4)
+    tab.type("Formula", "(x - 1)^2 + sni(y)")
+    tab.see("character 13")
+    assert tab.field("Formula").input_value() == "(x - 1)^2 + sni(y)" and path()[-1] == pytest.approx(1, abs=1e-4)
+    tab.type("Formula", "(x - 1)^2 + y^2")
+    tab.choose("Regulariser", "Box")
+    tab.until(lambda: max(tab.column("Paths over", "constraints", "x"), default=0) == 1)
+
+    ring, mouse = tab.page.locator(".handle"), tab.page.mouse
+    ring.hover()
+    mouse.down()
+    mouse.move(ring.bounding_box()["x"] + 120, ring.bounding_box()["y"] + 100, steps=6)
+    mouse.up()
+    tab.until(lambda: -0.9 < path()[0] == pytest.approx(float(tab.field("Starting point").input_value().split(",")[0])))
+    tab.page.wait_for_timeout(500)
+    whole = path()
+    tab.press("Play")
+    tab.until(lambda: len(path()) < len(whole))
+    tab.until(lambda: len(path()) == len(whole))
+
+    copy = open_tab("?" + tab.page.url.partition("?")[2], ready="text=Paths over")
+    assert copy.until(lambda: path(copy)) == path()
+    copy.press("Race")
+    copy.see("sonar (208 × 60)")
+    tab.press("Race on it")
+    tab.see("(x - 1)^2 + y^2 from")
+    tab.see("(estimated)")
+    assert tab.field("Formula").bounding_box()["width"] > 280

@@ -25,14 +25,18 @@ def test_a_teacher_adds_a_lesson_and_a_broken_one_is_named(tmp_path, monkeypatch
     assert "typo.toml" in fault and "Did you mean 'explain'" in fault
 
 
+def two_variables(correlation, conditioning, penalty):
+    return solvers.Problem(paths.two_columns(correlation, conditioning), "squared", penalty)
+
+
 def test_the_two_variable_problem_is_what_the_sliders_say():
-    X = paths.two_variables(-0.6, 9, "ridge", 0).data.X
+    X = paths.two_columns(-0.6, 9).X
     np.testing.assert_allclose(X.T @ X / 20, [[1 / 9, -0.2], [-0.2, 1]], atol=1e-14)
 
 
 @pytest.mark.parametrize("name", ["a-coder", "coder", "bcpg", "rcdm", "a-bcpg", "fista"])
 def test_a_path_passes_through_the_real_iterates_a_block_at_a_time(name):
-    problem = paths.two_variables(0.8, 3, "lasso", 0.1)
+    problem = two_variables(0.8, 3, solvers.Lasso(0.1, relative=True))
     (path,) = paths.sketch(problem, entrants([racer(name)]), (-2, 1), seed=2).paths
     assert np.array_equal(path.corners[path.ends[1:]], iterates(problem, name, paths.ITERATIONS, x0=[-2, 1], seed=2))
     moved = np.count_nonzero(np.diff(path.corners, axis=0), axis=1)
@@ -43,13 +47,13 @@ def test_a_path_passes_through_the_real_iterates_a_block_at_a_time(name):
 
 
 def test_random_coordinate_corners_are_exact_minimisers_along_their_line():
-    problem = paths.two_variables(0.9, 1, "ridge", 0)
+    problem = two_variables(0.9, 1, solvers.Ridge(0))
     corners = paths.sketch(problem, entrants([racer("rcdm")]), (-2, 1), seed=1).paths[0].corners
     assert max(abs(Plain(problem).grad(x)).min() for x in corners[1:]) < 1e-12
 
 
 def test_contours_are_level_sets():
-    problem = paths.two_variables(0.5, 2, "lasso", 0.3)
+    problem = two_variables(0.5, 2, solvers.Lasso(0.3, relative=True))
     for line in paths.sketch(problem, [], (0, 0)).contours[3:]:
         values = [problem.objective(point) for point in line[::10]]
         assert np.ptp(values) < 0.01 * np.mean(values)

@@ -6,3 +6,5 @@ METRIC_LABELS = {
     "stationarity": ("Stationarity (no optimum is certified)", "distance from stationarity"),
     "objective": ("Objective (F* is on its way)", "F(x)"),
 }
+STANDINGS = {"estimate": " (F* is an estimate)", "given": " (F* is given)"}
+"""What a gap's title must add, by the kind of its optimum."""
