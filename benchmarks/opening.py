@@ -24,6 +24,8 @@ Rows = Iterator[list[object]]
 
 COMMAND = ["-m", "explorer", "--no-browser", "--port={port}"]
 FOUR_RACERS = "/?dataset=sonar"
+ALONE = {"DESCENT_PRECOMPILE": "0"}
+"""Or the server would be busy compiling the methods that no page here needs."""
 BARE = """
 import gc, sys
 import panel as pn
@@ -78,7 +80,7 @@ def page(browser: Any, checkouts: list[Path], visits: int = 5) -> Rows:
     """From the request until the server is at rest, so what it does once the page is up counts too."""
     servers = {f"Bare page, {how}": Server(["-c", BARE, "{port}", how], "/") for how in ("plain", "tuned")}
     for folder in checkouts:
-        servers[f"Dashboard in {folder.name}"] = Server(COMMAND, FOUR_RACERS, folder, {"PYTHONPATH": str(folder)})
+        servers[f"Dashboard in {folder.name}"] = Server(COMMAND, FOUR_RACERS, folder, {"PYTHONPATH": str(folder), **ALONE})
     costs, models = {name: list[float]() for name in servers}, {}
     with contextlib.ExitStack() as stack:
         for server in servers.values():
@@ -97,7 +99,7 @@ def page(browser: Any, checkouts: list[Path], visits: int = 5) -> Rows:
 def tabs(browser: Any, _: list[Path], visits: int = 3) -> Rows:
     """Each visitor's first click on each tab. The server's first visitor is apart from the later ones."""
     times: dict[str, list[list[float]]] = {name: [] for name in PAGES}
-    with Server(COMMAND, FOUR_RACERS) as server:
+    with Server(COMMAND, FOUR_RACERS, env=ALONE) as server:
         for _visit in range(visits + 1):
             tab = Tab(browser, server.url)
             _cpu(server)
@@ -117,7 +119,7 @@ def notebook(browser: Any, checkouts: list[Path], repeats: int = 3) -> Rows:
     for folder in checkouts * repeats:
         with tempfile.TemporaryDirectory() as home, jupyterlab(Path(home), CELLS, {"PYTHONPATH": str(folder)}) as lab:
             tab = Tab(browser, lab.url, height=1100, ready="text=| Idle")
-            _cpu(lab)
+            tab.page.wait_for_timeout(2000)
             tab.page.locator(".jp-Cell .cm-content").first.click()
             began = time.perf_counter()
             for _ in CELLS:

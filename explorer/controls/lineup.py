@@ -4,30 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import solvers
 from explorer import form
 from explorer.controls.fields import option_field
 from explorer.model.lineup import Entrant, entrants, times
 from explorer.model.settings import MAX_RACERS, Settings, racer
+from explorer.views.atlas import families
 from explorer.widgets import escape, swatch
 
-FAMILY_ORDER = (
-    "Cyclic",
-    "Random coordinate",
-    "Block gradient",
-    "Full gradient",
-    "Variance reduced",
-    "ADMM",
-    "Nonconvex",
-)
 EXPONENTS = range(-6, 11)
-
-
-def families() -> dict[str, list[type[solvers.Method]]]:
-    grouped: dict[str, list[type[solvers.Method]]] = {family: [] for family in FAMILY_ORDER}
-    for kind in sorted(solvers.METHODS.values(), key=lambda kind: kind.name):
-        grouped.setdefault(kind.family, []).append(kind)
-    return {family: kinds for family, kinds in grouped.items() if kinds}
 
 
 class Lineup:

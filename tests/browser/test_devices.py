@@ -67,6 +67,10 @@ def test_axe_finds_no_serious_fault_on_any_page(open_tab):
     tab.press("Run")
     tab.finish()
     tab.press("Options")
+    tab.press("Add a method…")
+    tab.see("Not for this problem")
+    assert faults() == []
+    tab.press("Close")
     for name in PAGES:
         tab.visit(name)
         if name == "Data":

@@ -1,8 +1,11 @@
 """The race, in a real browser against a real `panel serve`. Every tab is checked for errors and outside requests."""
 
 import itertools
+from urllib.parse import unquote
 
 import pytest
+
+import solvers
 
 PLOTS = ("Primal gap", "Step sizes", "L versus M")
 ENDLESS = "?tol=0&max_passes=10000000&pace=full"
@@ -102,7 +105,7 @@ def test_formulas_render_with_no_network(tab):
     tab.press("Methods")
     tab.until(lambda: tab.page.locator(".method-card mjx-container svg").count() > 20)
     for name in ("DAVIS", "DAVIS-ADMM", "A-BCPG", "OptM"):
-        tab.choose("Show the cards of", name)
+        tab.choose("Show", name)
         tab.page.locator(".method-card h2").get_by_text(name, exact=True).wait_for()
         tab.page.locator(".method-card .rule svg").first.wait_for()
         assert tab.page.locator("[data-mjx-error]").count() == 0
@@ -120,3 +123,27 @@ def test_presenter_mode_and_its_keys(open_tab):
     tab.until(lambda: tab.statuses() == ["paused"])
     tab.page.keyboard.press("Escape")
     tab.field("Data set").wait_for()
+
+
+def test_methods_are_found_by_the_names_that_students_know_and_on_the_map(open_tab):
+    tab = open_tab("?methods=ista&penalty=lasso")
+    keys, found = tab.page.keyboard, tab.page.locator(".pick b")
+    tab.press("Add a method…")
+    found.first.wait_for()
+    refused = [pick.is_disabled() for pick in tab.page.locator(".pick").all()]
+    assert refused == sorted(refused) and refused[-1] and len(refused) == len(solvers.METHODS)
+    for typed, wanted in (("coordinate descent", "RCDM"), ("Momentum", "FISTA"), ("a-coder", "A-CODER")):
+        tab.page.get_by_label("Search").fill(typed)
+        assert wanted in found.all_inner_texts() and found.count() < len(refused) / 2
+    keys.press("Enter")
+    tab.until(lambda: "methods=ista,a-coder" in unquote(tab.page.url))
+    tab.press("Add a method…")
+    found.first.wait_for()
+    keys.type("zzz")
+    tab.see("Nothing has that name")
+    keys.press("Escape")
+    tab.page.locator("dialog").wait_for(state="detached")
+    tab.visit("Methods")
+    assert tab.page.locator(".atlas .chip").count() == len(solvers.METHODS)
+    tab.page.locator(".atlas").get_by_role("button", name="VRADA", exact=True).click()
+    tab.page.locator(".method-card h2").get_by_text("VRADA", exact=True).wait_for()
