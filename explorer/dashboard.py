@@ -1,6 +1,7 @@
 """The whole dashboard: a header, the settings, and one page at a time."""
 
 import importlib
+import sys
 from functools import partial
 from typing import Any
 
@@ -14,8 +15,14 @@ from explorer.screen import Screen
 from explorer.views.base import Page, themed
 from explorer.widgets import escape
 
-# Now, and not at the first click on a tab, when the event loop would wait for it.
-_MAKERS = {name: importlib.import_module(f"explorer.pages.{page.module}").page for name, page in PAGES.items()}
+
+def _maker(name: str) -> Any:
+    return importlib.import_module(f"explorer.pages.{PAGES[name].module}").page
+
+
+if "ipykernel" not in sys.modules:  # a server imports every page now, or a class would wait at the first click on a tab
+    for _name in PAGES:
+        _maker(_name)
 
 
 class Dashboard:
@@ -100,7 +107,7 @@ class Dashboard:
     def _pages(self) -> form.Node:
         state, slots = self._state, []
         if state.page not in self.pages:
-            self.pages[state.page] = _MAKERS[state.page](state)
+            self.pages[state.page] = _maker(state.page)(state)
         for name, page in self.pages.items():
             if page.shown != (name == state.page):
                 page.shown = name == state.page

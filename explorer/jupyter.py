@@ -3,12 +3,18 @@
 import sys
 
 import panel as pn
+from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
 
 
 def load_scripts() -> None:
     """Panel finds out here whether this is VS Code or Colab, and says so if `jupyter_bokeh` is missing."""
-    pn.extension(inline=True)
+    with capture_output(stdout=False, stderr=False) as captured:
+        pn.extension(inline=True)
+    for output in captured.outputs:
+        # Panel sends its three megabytes twice, under two types. Every front end knows the plain one.
+        script = output.data.get("application/javascript", "")
+        publish_display_data({"application/javascript": script} if len(script) > 1e6 else output.data, output.metadata)
     if "holoviews" in sys.modules:
         show_holoviews()
 

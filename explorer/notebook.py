@@ -14,7 +14,6 @@ from explorer.dashboard import Dashboard
 from explorer.model import presets
 from explorer.model.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.model.state import State
-from explorer.sharing import experiment, snapshot
 from explorer.views.base import Page
 from explorer.views.status import StatusLine
 from solvers import checks
@@ -102,11 +101,15 @@ class Explorer(pn.viewable.Viewer):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings, your own data and the curves to one file."""
+        from explorer.sharing import experiment, snapshot  # with pandas, which showing the dashboard does not need
+
         Path(path).write_bytes(experiment.dump(snapshot.capture(self._state)))
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> Self:
         """An explorer that shows a saved experiment."""
+        from explorer.sharing import experiment, snapshot
+
         try:
             saved = experiment.parse(Path(path).read_bytes())
         except OSError as error:

@@ -23,13 +23,19 @@ class MethodsPage(Page):
             [form.Option("The map, and the methods in the race", ""), *options],
             partial(setattr, self, "chosen"),
         )
-        back = bool(self.chosen) and form.button("Back to the map", "All the families", partial(setattr, self, "chosen", ""))
+        back = bool(self.chosen) and form.button(
+            "Back to the map", "All the families", partial(setattr, self, "chosen", "")
+        )
         formula = maths(r"\displaystyle " + state.preview.problem.formula) if state.preview else ""
         names = [self.chosen] if self.chosen else dict.fromkeys(entry["method"] for entry in state.settings.methods)
         cards = [form.text(card_markup(solvers.METHODS[name]), "method-card", maths=True) for name in names]
         return form.box(
             "page",
-            form.box("row spread", form.box("row feet", choice, back), form.text(formula, "formula", maths=True, scrolls="The problem")),
+            form.box(
+                "row spread",
+                form.box("row feet", choice, back),
+                form.text(formula, "formula", maths=True, scrolls="The problem"),
+            ),
             None if self.chosen else atlas(partial(setattr, self, "chosen")),
             form.box("tiles", *(form.box("card", card) for card in cards), style={"--tile": "34em"}),
         )

@@ -21,7 +21,9 @@ def _sources(family: Family) -> list[str]:
     return [other.name for other in FAMILIES if family.name in other.leads_to]
 
 
-def _branch(family: Family, members: Mapping[str, Sequence[type[solvers.Method]]], show: Callable[[str], object]) -> form.Node:
+def _branch(
+    family: Family, members: Mapping[str, Sequence[type[solvers.Method]]], show: Callable[[str], object]
+) -> form.Node:
     """A family with several sources hangs under the last, and names the others."""
     others = _sources(family)[:-1]
     facts = (
