@@ -6,13 +6,13 @@ from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PrintfTickFor
 
 from explorer import form
 from explorer.controls.fields import field
+from explorer.model.labels import AXIS_LABELS
 from explorer.model.lineup import times
 from explorer.model.settings import racer
 from explorer.model.state import State
 from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
 from explorer.theme import theme
 from explorer.views.base import Entry, Page, Plot, blank_figure
-from explorer.model.labels import AXIS_LABELS
 from explorer.views.live import span
 from explorer.widgets import escape, swatch
 

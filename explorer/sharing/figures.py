@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from explorer.model import recipe
+from explorer.model.labels import AXIS_LABELS, METRIC_LABELS, STANDINGS
 from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import levels
+from explorer.sharing.results import table
 from explorer.sharing.script import script
 from explorer.theme import static, variables
-from explorer.sharing.results import table
-from explorer.model.labels import AXIS_LABELS, METRIC_LABELS, STANDINGS
 from explorer.widgets import escape, number_text
 
 

@@ -100,7 +100,8 @@ def read(text: str) -> dict[str, Any]:
 
 def race(values: Values) -> dict[str, Any]:
     """The settings of a race on this formula. A shape's minimum holds only without a penalty."""
-    penalised = values["shape"] != OWN and bool(catalogue.penalty({**values, "loss": Function.name}).formula)  # type: ignore[union-attr]
+    penalty = catalogue.penalty({**values, "loss": Function.name})
+    penalised = values["shape"] != OWN and penalty is not None and penalty.formula
     methods = [
         racer(each.method, **{**each.options, "multiplier": each.options.get("multiplier", 1) * values["step"]})
         if "multiplier" in each.kind.options and values["step"] != 1
@@ -123,7 +124,8 @@ def picture(values: Values) -> paths.Picture:
     shape, settings, start = SHAPES[values["shape"]], race(values), np.array(_start(values["x0"]))
     data = paths.two_columns(values["correlation"], values["conditioning"])
     problem = solvers.Problem(data, "squared", catalogue.penalty(settings))
-    start = problem.prox(start, 0.0) if np.isinf(problem.g(start)) else start
+    if outside := np.isinf(problem.g(start)):
+        start = problem.prox(start, 0.0)
     if values["shape"] != QUADRATIC:
         problem = catalogue.build({**settings, "x0": str(start.tolist())}, None, None)  # type: ignore[assignment]
     window = shape.window.holding(start)
@@ -132,5 +134,6 @@ def picture(values: Values) -> paths.Picture:
     )
     if shape.minimisers and not problem.penalty.formula:
         made.optimum = np.array(shape.minimisers, dtype=np.float64)
+    made.remark = f"{made.remark} The start was moved inside the constraints.".strip() if outside else made.remark
     made.subject = "a quadratic" if values["shape"] == QUADRATIC else values["formula"][:60]
     return made

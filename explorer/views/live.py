@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, VArea
 
+from explorer.model.labels import AXIS_LABELS
 from explorer.model.outcome import Curve
 from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure, one_way
-from explorer.model.labels import AXIS_LABELS
 from solvers.arrays import Floats
 
 _FIRST_REACH = {"passes": 10, "time": 1e-3, "iteration": 10}
