@@ -80,7 +80,9 @@ def page(browser: Any, checkouts: list[Path], visits: int = 5) -> Rows:
     """From the request until the server is at rest, so what it does once the page is up counts too."""
     servers = {f"Bare page, {how}": Server(["-c", BARE, "{port}", how], "/") for how in ("plain", "tuned")}
     for folder in checkouts:
-        servers[f"Dashboard in {folder.name}"] = Server(COMMAND, FOUR_RACERS, folder, {"PYTHONPATH": str(folder), **ALONE})
+        servers[f"Dashboard in {folder.name}"] = Server(
+            COMMAND, FOUR_RACERS, folder, {"PYTHONPATH": str(folder), **ALONE}
+        )
     costs, models = {name: list[float]() for name in servers}, {}
     with contextlib.ExitStack() as stack:
         for server in servers.values():
