@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import minimize, rosen, rosen_der
 from support.reference import iterates
 
 import solvers
@@ -40,7 +41,7 @@ def test_the_lower_bound_is_not_drawn_where_it_says_nothing():
 
 @pytest.mark.parametrize("N", [1, 10, 50])
 def test_drori_and_teboulle_s_bound_is_tight(N):
-    problem = solvers.Problem(solvers.hard_instance("drori-teboulle"), solvers.Huber(1 / (2 * N + 1)))
+    problem = solvers.Problem(solvers.hard_instance("drori-teboulle"), "huber", huber_delta=1 / (2 * N + 1))
     solvers.optimum(problem)
     last = solvers.solve(problem, "gd", tol=0, max_iter=N).trace.iloc[-1]
     assert (last["gap"], last["bound"]) == pytest.approx((1 / (4 * N + 2),) * 2, rel=1e-9)
@@ -83,7 +84,9 @@ def test_rosenbrock_takes_tens_of_iterations_with_curvature_and_thousands_withou
         assert result.status == "converged"
         return result.iterations
 
-    assert all(20 <= iterations(name) <= 40 for name in ("bfgs", "l-bfgs", "cg"))
+    for ours, theirs in {"bfgs": "BFGS", "l-bfgs": "L-BFGS-B", "cg": "CG"}.items():
+        count = minimize(rosen, [-1.2, 1], jac=rosen_der, method=theirs).nit
+        assert 30 <= count <= 40 and iterations(ours) <= 1.5 * count
     assert iterations("gd", search="wolfe") > 1000
 
 
@@ -96,7 +99,7 @@ def test_epfl_s_lab_on_concrete(reference_data):
 
 def test_the_elements_of_statistical_learning_on_prostate(reference_data):
     table = pd.read_csv(reference_data / "tables" / "prostate.data", sep="\t", index_col=0)
-    train, y, X = table.pop("train") == "T", table.pop("lpsa"), (table - table.mean()) / table.std()
+    train, y, X = table.pop("train") == 1, table.pop("lpsa"), (table - table.mean()) / table.std()
     problem = solvers.Problem(solvers.Dataset(X[train], y[train]), "squared", intercept=True)
     x = solvers.solve(problem, "cg", tol=1e-12).x
     assert x == pytest.approx([0.680, 0.263, -0.141, 0.210, 0.305, -0.288, -0.021, 0.267, 2.465], abs=5e-4)

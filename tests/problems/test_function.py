@@ -44,9 +44,11 @@ def test_the_papers_deterministic_methods_all_take_a_function():
 def test_on_a_function_that_equals_a_linear_model_the_iterates_are_the_models(name, case):
     model, kind = cases.problem(*case), solvers.METHODS[name]
     plain = Plain(model)
-    twin = Function(plain.f, plain.x0, jac=plain.grad, penalty=model.penalty, blocks=model.blocks)
+    least = solvers.optimum(model).value
+    twin = Function(plain.f, plain.x0, jac=plain.grad, penalty=model.penalty, blocks=model.blocks, minimum=least)
     twin.memo.get("lipschitz", lambda: model.lipschitz)  # the same steps, which would otherwise be estimated
     first = {"v0": 1.0} if name == "aepg" else {"alpha_0": 0.05} if name == "a-bcpg" else {}
+    first |= {"eta": 0.05, "b": model.n} if "b" in kind.options else {}
     for options in variants(kind.options):
         if not (kind.refusal(model, options) or kind.refusal(twin, options)):
             expected, compiled = iterates(model, name, 6, **first, **options), compilations.finished
