@@ -7,7 +7,7 @@ from typing import Any
 from explorer import form
 from explorer.controls.fields import field
 from explorer.controls.files import Upload
-from explorer.model import draft
+from explorer.model import draft, presets
 from explorer.model.draft import Draft
 from explorer.model.profile import Profile, profile
 from explorer.model.settings import OWN_DATA
@@ -138,6 +138,12 @@ class DataPage(Page):
         if state.building or not (preview := state.preview):
             title = form.text("<h2>Loading the data…</h2>" if state.building else "<h2>No data set</h2>")
             return [form.box("card", form.box("row spread", title, menu), fault)]
+        if not preview.problem.uses_data:
+            title = form.text("<h2>No data set</h2><p>The race's problem is a formula, which needs none.</p>")
+            back = partial(
+                state.settings.assign, presets.following(state.settings.to_dict(), "dataset", state.settings.dataset)
+            )
+            return [form.box("card", title, form.button("Go back to data", "Race on the last data set again", back))]
         data, source = preview.problem.data, preview.settings["dataset"]
         if data is not self._described:
             self._described, self._profile = data, None

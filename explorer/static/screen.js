@@ -130,8 +130,7 @@ class Screen {
       added ||= Boolean(element)
     }
     if (added && this.begun) {
-      // At once: Panel would wait for a timer, and measuring fails while any new plot has no layout.
-      this.view.update_layout()
+      // At once: Panel would wait for a timer.
       this.view.render_children()
       this.view.invalidate_layout()
     }
@@ -188,7 +187,10 @@ export function render({model, el, view}) {
   const onkey = (event) => screen.onkey?.(event)
   model.on("drawing.tree", () => screen.draw())
   model.on("drawing.ticket", () => screen.answered())
-  view.on_child_render("embedded", () => screen.mount())
+  view.on_child_render("embedded", () => {
+    view.update_layout() // measuring fails while any plot has no layout, even one whose place is yet to come
+    screen.mount()
+  })
   model.on("drawing.frame", () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame)))
   model.on("drawing.parcel", () => screen.unpack())
   model.on("resize", () => screen.showFolds())

@@ -1,6 +1,7 @@
 """The structured and nonconvex problems in the page."""
 
 import numpy as np
+from support.browser import FIGURES
 
 
 def test_fused_lasso(open_tab):
@@ -65,3 +66,19 @@ def test_one_click_mends_bad_scaling_and_a_tolerance_that_means_nothing(open_tab
     assert tab.finish() == ["converged"]
     gaps = tab.column("Primal gap", "FISTA", "gap")
     assert len(gaps) > 2 and gaps[-1] <= max(1e-8 * gaps[0], 1e-18)
+
+
+def test_the_lower_bound_is_drawn_once_and_frank_wolfe_shows_its_own_gap(open_tab):
+    drawn = f"""(column) => {FIGURES}.find((figure) => figure.name.startsWith("Primal gap")).renderers
+      .filter((r) => r.visible && r.glyph.y?.field === column)
+      .filter((r) => r.data_source.data[column].some(Number.isFinite)).length"""
+    for lesson, column, key in (
+        ("lower-bounds", "lower_bound", "Nesterov's lower"),
+        ("constraints", "own_gap", "its own"),
+    ):
+        tab = open_tab(f"?lesson={lesson}")
+        tab.pace("Full speed")
+        tab.press("Run")
+        assert len(tab.finish()) > 1
+        tab.page.locator(".key").get_by_text(key).wait_for()
+        tab.until(lambda tab=tab, column=column: tab.page.evaluate(drawn, column) == 1)

@@ -40,7 +40,7 @@ PHONE = {"width": 390, "height": 844, "is_mobile": True, "has_touch": True, "dev
 PAGES = {
     "Solution": ("Finding the support", 3),
     "Tune": ("Work against step", 1),
-    "Geometry": ("Paths over", 1),
+    "Geometry": ("Paths over", 2),
     "L vs M": ("whose norm is M", 4),
     "Lessons": ("The papers' experiments", 0),
     "Methods": ("Guarantee", 0),
