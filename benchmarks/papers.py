@@ -1,124 +1,192 @@
-"""The papers' experiments on the bundled data, from the presets of the Lessons page.
+"""The papers' experiments, from the presets of the Lessons page: the tables of docs/papers.md.
 
-python -m benchmarks.papers [PAPER ...]
+python -m benchmarks.papers [--write] [--timed] [PAPER ...]
 
-A cell is the passes to the preset's tolerance, or the gap that is left, in brackets, when the budget runs out.
-A randomised method shows its median run of three seeds.
+`--write` also stores the tuned steps for the presets. A column whose data cannot be had is left out. Runs are kept
+in the user's cache folder, under descent-explorer/paper-runs, until their method's source changes.
 """
 
+import argparse
+import functools
+import json
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-import solvers
 from benchmarks.common import begin, table
-from explorer.model import recipe
-from explorer.model.lineup import label, times
-from explorer.model.settings import checked, defaults
-from explorer.teaching.papers import FIGURES, Settings
-from solvers.running.result import Result
+from benchmarks.protocol import Bench, Racer, Score, Step, with_step
+from explorer.model.lineup import label
+from explorer.model.settings import defaults, racer
+from explorer.teaching.papers import TUNED, TUNED_FILE, UNTUNED, Figure, Settings
+from solvers.data.download import DOWNLOADS
 
-MULTIPLIERS = [2.0**exponent for exponent in (1, 2, 3, 4, 5, 6, 7, 8, -1)]
+Column = dict[str, str]
+"""A cell for each racer's label."""
 
-Cell = Callable[[Settings, dict[str, Any]], str]
-
-
-def preset(paper: str, topic: str, panel: str, **changes: Any) -> Settings:
-    (figure,) = (figure for figure in FIGURES if figure.paper == paper and topic in figure.title)
-    return {**defaults(), **checked({**figure.panels[panel], **changes})}
+found: dict[str, list[Step]] = {}
 
 
-def cost(result: Result) -> tuple[float, float]:
-    return (
-        (result.passes, 0.0) if result.status == "converged" else (math.inf, np.nan_to_num(result.objective, nan=1e300))
-    )
+def figure(paper: str, topic: str) -> Figure:
+    (match,) = (each for each in UNTUNED if each.paper == paper and topic in each.title)
+    return match
 
 
-def run(values: Settings, entry: dict[str, Any], **changes: Any) -> Result:
-    problem, method = recipe.build(values), entry["method"]
-    keywords = {"tol": values["tol"], "max_passes": values["max_passes"], **entry["options"], **changes}
-    seeds = range(3 if solvers.METHODS[method].is_random(entry["options"]) else 1)
-    results = [
-        solvers.solve(problem, method, seed=seed, x0=recipe.start(values, problem), **keywords) for seed in seeds
-    ]
-    return sorted(results, key=cost)[len(results) // 2]
+def settings(paper: str, topic: str, panel: str, **changes: Any) -> Settings:
+    return {**defaults(), **figure(paper, topic).panels[panel], **changes}
 
 
-def shown(result: Result) -> str:
-    if result.status == "budget":
-        return f"[{result.gap:.0e}]".replace("e-0", "e-").replace("e+0", "e")
-    return f"{result.passes:,.0f}" if result.status == "converged" else result.status
+def shown(score: Score) -> str:
+    if score.passes < math.inf:
+        return f"{score.passes:,.0f}" if score.passes >= 10 else f"{score.passes:.2g}"
+    return "diverged" if score.gap == math.inf else f"[{score.gap:.0e}]".replace("e-0", "e-").replace("e+0", "e")
 
 
-def as_preset(values: Settings, entry: dict[str, Any]) -> str:
-    return shown(run(values, entry))
+@functools.cache
+def _left_out(reason: str) -> None:
+    print(f"Some columns are left out. {reason}", file=sys.stderr)
 
 
-def tuned(values: Settings, entry: dict[str, Any], timed: bool = False) -> str:
-    """At the default step, then at the best power of two times it. No trial outlasts the best so far."""
-    default = best = run(values, entry)
-    for multiplier in MULTIPLIERS if entry["options"].get("variant") != "printed" else ():
-        trial = run(values, entry, multiplier=multiplier, max_passes=min(values["max_passes"], cost(best)[0]))
-        best = min(best, trial, key=cost)
-    better = f" → {shown(best)} ({times(best.options['multiplier'])})" if best is not default else ""
-    return shown(default) + better + f", {1000 * best.time:,.0f} ms" * (timed and best.status == "converged")
+def column(
+    paper: str, topic: str, panel: str, cell: Callable[[Bench, Racer], str] | None = None, **changes: Any
+) -> Column:
+    """A panel's racers, each tuned if the figure says so. `changes` depart from the preset."""
+    source, values = figure(paper, topic), settings(paper, topic, panel, **changes)
+    try:
+        bench = Bench(values)
+    except ValueError as error:
+        if values["dataset"] not in DOWNLOADS:
+            raise
+        _left_out(str(error))
+        return {}
+    steps = [bench.tune(entry, source.grid) if source.tunes(entry) else {} for entry in values["methods"]]
+    if source.grid and not changes:
+        found[source.key(panel)] = steps
+    cell = cell or (lambda bench, entry: shown(bench.median(entry)))
+    return {
+        label(entry["method"], entry["options"]): cell(bench, with_step(entry, step))
+        for entry, step in zip(values["methods"], steps, strict=True)
+    }
 
 
-def recovery(values: Settings, entry: dict[str, Any]) -> str:
-    result = run(values, entry)
-    signal = result.problem.data.signal
-    assert signal is not None
-    error = min(np.linalg.norm(result.x - signal), np.linalg.norm(result.x + signal)) / np.linalg.norm(signal)
-    return f"F = {result.objective:.3g}, error {error:.2f}"
+def compare(title: str, columns: dict[str, Column]) -> None:
+    columns = {name: cells for name, cells in columns.items() if cells}
+    rows = dict.fromkeys(name for cells in columns.values() for name in cells)
+    table([title, *columns], ([name, *(cells.get(name, "") for cells in columns.values())] for name in rows))
 
 
-def compare(columns: dict[str, Settings], cell: Cell) -> None:
-    def rows() -> Iterator[list[str]]:
-        entries = {label(e["method"], e["options"]): e for values in columns.values() for e in values["methods"]}
-        for name, entry in entries.items():
-            yield [name, *(cell(values, entry) if entry in values["methods"] else "" for values in columns.values())]
-
-    table(["Method", *columns], rows())
-
-
-def a_coder() -> None:
-    panels = (("ridge", "sonar"), ("ridge", "a9a"), ("elastic net", "a9a"), ("lasso", "sonar"), ("lasso", "a9a"))
-    columns = {f"{data}, {penalty}": preset("A-CODER", penalty, data) for penalty, data in panels}
-    compare(columns, lambda values, entry: tuned(values, entry, timed=True))
+def milliseconds(bench: Bench, entry: Racer) -> str:
+    """The time of the median run, measured afresh: the lesser of two."""
+    score = bench.median(entry)
+    if score.passes == math.inf:
+        return ""
+    return f"{1000 * min(bench.solve(entry, score.seed).time for _ in range(2)):,.0f}"
 
 
-def a_bcpg() -> None:
-    topics, columns = ("steps per visit", "fixed steps", "line search"), {}
-    for data in ("mushrooms", "a9a"):
-        figures = [preset("A-BCPG", f"{topic}, lasso", data) for topic in topics]
-        entries = [entry for values in figures for entry in values["methods"] if entry["options"].get("N") != 2]
-        own = {"method": "a-bcpg", "options": {"order": "random"}}
-        columns[data] = {**figures[0], "methods": [own, *entries]}
-    compare(columns, as_preset)
+def a_coder(timed: bool) -> None:
+    penalties, sets = {"ridge": "2: ridge", "net": "elastic net", "lasso": "lasso"}, ("sonar", "a1a", "a9a")
+    compare("Passes", {f"{s}, {p}": column("A-CODER", penalties[p], s) for p in penalties for s in sets})
+    if timed:
+        compare("Milliseconds", {f"{s}, ridge": column("A-CODER", "2: ridge", s, milliseconds) for s in sets})
+    compare("Own constants", {f"{data}, ridge": column("A-CODER", "own constants", data) for data in sets})
 
 
-def vrada() -> None:
-    compare({panel: preset("VRADA", "", f"a9a, {panel}", tol=1e-6) for panel in ("λ = 0.0001", "λ = 1e-08")}, tuned)
+def a_bcpg(timed: bool) -> None:
+    def cell(bench: Bench, entry: Racer) -> str:
+        return shown(bench.best_of(entry, 10) if entry["method"] == "bcpg" else bench.median(entry))
+
+    sets, columns = ("ijcnn1", "a9a", "mushrooms"), {}
+    for penalty in ("no penalty", "lasso"):
+        for data in sets:
+            parts = [
+                column("A-BCPG", f"{topic}, {penalty}", data, cell) for topic in ("visit", "fixed steps", "search")
+            ]
+            parts.append(column("A-BCPG", f"search, {penalty}", data, methods=[racer("bcpg-nesterov")]))
+            columns[data + ", lasso" * (penalty == "lasso")] = {k: v for part in parts for k, v in part.items()}
+    compare("Passes", columns)
+
+    def starts(bench: Bench, entry: Racer) -> str:
+        scores = [Bench({**bench.values, "seed": seed}).run(entry, seed) for seed in range(7)]
+        return f"{shown(min(scores))} to {shown(max(scores))}"
+
+    methods = [racer("a-bcpg", order="random"), racer("a-bcpg"), racer("bcpg-armijo")]
+    panels = {
+        "ijcnn1": ("Figure 5", "ijcnn1"),
+        "mushrooms": ("Figure 5", "mushrooms"),
+        "mushrooms, lasso": ("Figure 6", "mushrooms"),
+    }
+    for title, measure in (("Seven starts", starts), ("Milliseconds", milliseconds))[: 1 + timed]:
+        compare(title, {name: column("A-BCPG", *panel, measure, methods=methods) for name, panel in panels.items()})
 
 
-def davis() -> None:
-    for penalty in ("1: lasso", "2: fused lasso"):
-        compare({"a9a": preset("DAVIS", penalty, "a9a", tol=1e-6)}, tuned)
+def vrada(timed: bool) -> None:
+    columns = {}
+    for data in ("a9a", "covtype"):
+        for weight, tolerances in (("0.0001", (1e-6, 1e-8, 1e-12)), ("1e-8", (1e-6, 1e-8)), ("0", (1e-3, 1e-6))):
+            panel = f"{data}, λ = {weight}"
+            for tol in tolerances:
+                cells = column("VRADA", "", panel, None, **({} if tol == tolerances[-1] else {"tol": tol}))
+                heading = f"{panel}, to {tol:.0e}".replace("e-0", "e-").removeprefix("a9a, ")
+                columns[heading] = {name.removesuffix(" (ns)"): cell for name, cell in cells.items()}
+    compare("Passes", columns)
 
 
-def aepg() -> None:
-    forms = ("max form, as printed", "capped ℓ1")
-    compare({form: preset("AEPG", "λ = 0.01", form) for form in forms}, recovery)
-    compare({data: preset("AEPG", "rank 20", data) for data in ("a9a", "mushrooms", "Gaussian 2000 × 500")}, as_preset)
+def davis(timed: bool) -> None:
+    for title, topic in (("Lasso", "1: lasso"), ("Fused lasso", "2: fused lasso")):
+        columns = {f"{panel}, tuned": column("DAVIS", topic, panel) for panel in figure("DAVIS", topic).panels}
+        bench = Bench(values := settings("DAVIS", topic, "a9a", scaling="rows"))
+        ours = {label(entry["method"], entry["options"]): shown(bench.median(entry)) for entry in values["methods"]}
+        compare(title, {**columns, "a9a with unit rows, default steps": ours})
+
+
+def aepg(timed: bool) -> None:
+    sets = figure("AEPG", "equal steps").panels
+    columns = {}
+    for weight, topic in (("0.01", "λ = 0.01"), ("0.001", "λ = 0.001")):
+        for data in sets:
+            columns[f"{data}, {weight}"] = column("AEPG", topic, data, tol=1e-6)
+            equal = column("AEPG", "equal steps", data, tol=1e-6, l1=float(weight))
+            columns[f"{data}, {weight}"] |= equal
+    compare("Phase retrieval", columns)
+
+    def error(bench: Bench, entry: Racer) -> str:
+        return f"{bench.solve(entry, 0).trace['error'].iloc[-1]:.2f}"
+
+    own = [racer("aepg-spider", v0=0.05)]
+    compare("Error", {data: column("AEPG", "λ = 0.01", data, error, methods=own, tol=1e-6) for data in sets})
+    cases = [(data, rank) for rank in (20, 50) for data in figure("AEPG", f"rank {rank}").panels]
+    compare("Products", {f"{data}, {rank}": column("AEPG", f"rank {rank}", data) for data, rank in cases})
+    if timed:
+        compare("Milliseconds", {f"{s}, 20": column("AEPG", "rank 20", s, milliseconds) for s in sets})
+
+
+def store(papers: list[str]) -> None:
+    """Tune the panels that no table shows, and write every panel's steps."""
+    steps = {}
+    for each in UNTUNED:
+        for panel in each.panels if each.grid else ():
+            key = each.key(panel)
+            if key not in found and each.paper.lower() in papers:
+                column(each.paper, each.title, panel)
+            steps[key] = found.get(key, TUNED.get(key))
+    lines = (f"  {json.dumps(key, ensure_ascii=False)}: {json.dumps(each)}" for key, each in steps.items() if each)
+    TUNED_FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
 PAPERS = {"a-coder": a_coder, "a-bcpg": a_bcpg, "vrada": vrada, "davis": davis, "aepg": aepg}
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("papers", nargs="*", metavar="PAPER", help=f"Any of {', '.join(PAPERS)}. By default, all.")
+    parser.add_argument("--write", action="store_true", help="Store the tuned steps for the presets.")
+    parser.add_argument("--timed", action="store_true", help="Add the tables of times, which are never kept.")
+    arguments = parser.parse_args()
+    asked = arguments.papers or list(PAPERS)
+    if unknown := set(asked) - PAPERS.keys():
+        parser.error(f"There is no paper called {unknown.pop()}. Choose from {', '.join(PAPERS)}.")
     begin()
-    for paper in sys.argv[1:] or PAPERS:
+    for paper in asked:
         print(f"## {paper}\n")
-        PAPERS[paper]()
+        PAPERS[paper](arguments.timed)
+    if arguments.write:
+        store(asked)

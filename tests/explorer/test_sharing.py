@@ -195,7 +195,7 @@ def test_a_damaged_or_doctored_experiment_is_refused(content, message):
 
 
 def test_every_preset_of_the_papers_sets_up_and_steps():
-    offline = {"sonar", "adult-small", "mushrooms", "a9a", "synthetic", "phase-retrieval-paper"}
+    offline = {"sonar", "mushrooms", "a9a", "digits"}
     state = new()
     for figure in FIGURES:
         values = next(panel for panel in figure.panels.values() if panel["dataset"] in offline)
