@@ -15,6 +15,7 @@ from support.browser import ROOT
 
 import solvers
 from explorer.work import pool
+from explorer.work.job import Job
 from explorer.work.jobs import Jobs
 from explorer.work.room import ROOM
 from explorer.work.worker import report
@@ -154,3 +155,31 @@ def test_a_script_needs_no_main_guard_keeps_its_methods_and_exits_while_a_job_ru
         [sys.executable, tmp_path / "script.py"], env=environment, capture_output=True, text=True, timeout=120
     )
     assert (done.stdout.split(), done.stderr) == (["once", "Mine"], "")
+
+
+def queue(running, waiting):
+    """A pool with no processes, in which jobs of these owners and budgets have run or waited for ten minutes."""
+    made, then = pool.Pool(), time.monotonic() - 600
+    made._running, made._waiting = (
+        [Job("", None, seconds, owner, at_once=pool.MAX_A_TAB, queued=then) for owner, seconds in jobs]
+        for jobs in (running, waiting)
+    )
+    return made
+
+
+def test_no_tab_and_no_crowd_of_long_jobs_takes_every_worker():
+    def order(running, waiting):
+        return [job.owner for job in queue(running, waiting)._eligible()]
+
+    assert order([("a", 60)] * pool.MAX_A_TAB, [("a", 60), ("b", 60)]) == ["b"]
+    assert order([("a", 60)], [("long", 999), ("a", 60), ("b", 60)]) == ["b", "a", "long"]
+    assert order([(k, 999) for k in range(pool.MAX_LONG)], [("long", 999), ("short", 60)]) == ["short"]
+
+
+def test_a_paused_race_gives_way_to_one_that_waits_and_a_working_one_does_not():
+    full = queue([(k, 999) for k in range(pool.MAX_LONG)], [("newcomer", 999)])
+    full._make_room()
+    assert not any(job.evicted for job in full._running)
+    full._running[1].stirred -= 2 * pool.IDLE_SECONDS
+    full._make_room()
+    assert [job.owner for job in full._running if job.evicted] == [1]

@@ -1,6 +1,7 @@
 """Races as the page runs them: on background threads, in slices."""
 
 import gc
+import os
 import time
 import weakref
 
@@ -183,3 +184,13 @@ def test_a_late_optimum_does_not_change_the_results(monkeypatch, tmp_path, penal
         assert (curve.status, curve.last("passes"), result.passes) == ("converged", alone.passes, alone.passes)
         assert alone.passes < 1000
         np.testing.assert_array_equal(curve.x, alone.x)
+
+
+def test_a_race_whose_optimum_is_lost_says_so_keeps_its_curves_and_can_be_run_again(monkeypatch):
+    race = explorer.Explorer(solvers.synthetic(20, 3), ["fista"], l2=0.1, max_passes=300, pace="full")
+    with monkeypatch.context() as patch:
+        patch.setattr(building, "_examined", lambda *_: os._exit(1))
+        with pytest.raises(ValueError, match="was cut short"):
+            race.run().wait()
+    assert [(curve.status, curve.last("passes")) for curve in race._state.curves] == [("budget", 300)]
+    assert race.run().wait()["FISTA"].status == "converged"
