@@ -15,6 +15,7 @@ from explorer.work.jobs import Jobs
 from explorer.work.parcel import is_stored
 from explorer.work.worker import report
 from solvers.data import download
+from solvers.problems import catalogue
 from solvers.problems.base import BaseProblem
 from solvers.running.optimum import known_optimum
 
@@ -26,6 +27,12 @@ _previews: "weakref.WeakValueDictionary[Hashable, Preview]" = weakref.WeakValueD
 _data: "weakref.WeakValueDictionary[Hashable, solvers.Dataset]" = weakref.WeakValueDictionary()
 """What some tab holds already, so that a class has one copy. Never a visitor's own data."""
 _kept: list[Preview] = []
+
+
+def _is_brief(values: dict[str, Any]) -> bool:
+    """Whether no setting can make the problem slow to build. A penalty that links blocks may have a graph to learn."""
+    separable = all(getattr(part, "separable", True) for part in catalogue.parts(values))
+    return catalogue.kind(values).uses_data and is_stored(values["dataset"]) and separable
 
 
 def _built(values: dict[str, Any], own_data: solvers.Dataset | None) -> Preview:
@@ -78,7 +85,7 @@ class Builder:
         if public and (known := _previews.get(key)):
             self._jobs.cancel(NAME)
             self._finished(known)
-        elif is_stored(values["dataset"]) and values["penalty"] != "fused-lasso":
+        elif _is_brief(values):
             self._jobs.start(NAME, partial(preview, values, None), partial(self._done, key), self._refused, brief=True)
         else:
             work, done = partial(_built, values, own_data), partial(self._done, key if public else None)

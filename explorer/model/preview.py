@@ -29,16 +29,7 @@ def preview(values: dict[str, Any], own_data: solvers.Dataset | None) -> Preview
 
 def levels(problem: BaseProblem) -> dict[str, float]:
     """The smoothness constants that mean something for this problem. There may be none."""
-
-    def compute() -> dict[str, float]:
-        if not isinstance(problem, solvers.Problem):
-            return {"M": problem.smoothness}  # type: ignore[attr-defined]
-        if not problem.loss.convex:
-            return {}
-        constants = problem.lipschitz
-        return {"M": constants.M, "L": constants.L, "worst case": constants.worst_case}
-
-    return problem.memo.get("levels", compute)
+    return problem.memo.get("levels", lambda: problem.levels)
 
 
 def known_levels(problem: BaseProblem) -> dict[str, float] | None:
