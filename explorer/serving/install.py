@@ -5,7 +5,7 @@ import gc
 import logging
 import os
 import weakref
-from typing import Any
+from typing import Any, cast
 
 from bokeh.settings import settings
 from bokeh.util.token import get_session_id
@@ -31,7 +31,7 @@ class _Door(Router):
     """Sees every request first. It takes the app's websockets, and passes on what another process should answer."""
 
     def __init__(self, server: HTTPServer, context: Any) -> None:
-        self._app: Any = server.request_callback
+        self._app = cast(Any, server.request_callback)
         self._context, self._page = context, (self._app.prefix + context.url).rstrip("/")
         self._siblings = None
         if process.task_id() is not None:

@@ -81,7 +81,7 @@ def begin(incoming: Connection, outgoing: Connection) -> None:
     _pipe, cache.around_compiling = outgoing, _alone
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C, or a notebook's Interrupt, is for the server to act on
     threading.Thread(target=_listen, args=(incoming,), daemon=True).start()
-    give_way(3)
+    give_way(9)
 
 
 def _accept() -> Callable[[], Any]:
