@@ -38,10 +38,11 @@ def started(browser: Any, **env: str) -> list[float]:
         tab = Tab(browser, server.url)
         times, began = [time.perf_counter() - began], time.perf_counter()
         tab.press("Run")
-        marks, seen = (lambda: moving(tab), tab.page.get_by_text("F* = ").count, lambda: moving(tab) == 4), {}
+        marks = (lambda: moving(tab), tab.page.get_by_text("F* = ").count, lambda: moving(tab) == 4)
+        seen: dict[int, float] = {}
         while len(seen) < len(marks):
             seen |= {k: time.perf_counter() - began for k, mark in enumerate(marks) if k not in seen and mark()}
-            tab.page.wait_for_timeout(150)
+            tab.page.wait_for_timeout(250)
         tab.close()
     return [*times, *(seen[k] for k in sorted(seen))]
 
@@ -58,7 +59,8 @@ def ends(browser: Any) -> Rows:
         with Server([*COMMAND, f"--num-procs={processes}"], path="/", env={"DESCENT_PRECOMPILE": "0"}) as server:
             tab = Tab(browser, server.url + WORST[0])
             tab.press("Run")
-            tab.until(lambda tab=tab: "running" in tab.statuses())
+            tab.until(tab.statuses)
+            tab.page.wait_for_timeout(5000)
             first = psutil.Process(server.process.pid)
             everyone, began = [first, *first.children(recursive=True)], time.perf_counter()
             first.send_signal(number)

@@ -30,7 +30,7 @@ class Visitor:
         self._screens: dict[str, str] = {}
         """The id of each screen, by that of its drawing."""
         self._trees: dict[str, str] = {}
-        self._got = 0
+        self._got, self._closed = 0, False
         self._changed = asyncio.Event()
 
     async def open(self, url: str) -> "Visitor":
@@ -56,6 +56,8 @@ class Visitor:
 
     def _read(self, message: str | bytes | None) -> None:
         self._changed.set()
+        if self._closed:
+            return
         if isinstance(message, str) and message.startswith("~"):
             self._socket.write_message(f"~got {self._got}") if message.startswith("~beat") else None
             return
@@ -116,5 +118,6 @@ class Visitor:
         return await self.seconds("pause", lambda: not self.statuses & {"running"})
 
     def close(self) -> None:
+        self._closed = True
         self._socket.write_message("~bye")
         self._socket.close()
