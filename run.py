@@ -3,7 +3,7 @@
 python run.py           open the dashboard (further arguments go to descent-explorer)
 python run.py test      run the tests (further arguments go to pytest)
 python run.py lab       open the notebooks in JupyterLab
-python run.py lint      run ruff and mypy
+python run.py lint      run ruff, mypy and import-linter
 """
 
 import hashlib
@@ -16,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+IMPORTS = ["-c", "from importlinter.cli import lint_imports_command as lint; lint(['--no-cache'])"]
 
 
 def install(extras: str) -> None:
@@ -37,16 +38,16 @@ def install(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     command, rest = arguments[:1], arguments[1:]
     if command == ["test"]:
-        extras, steps = "test,notebook", [["pytest", *(rest or ["-n", "2", "--dist", "loadgroup"])]]
+        extras, steps = "test,notebook", [["-m", "pytest", *(rest or ["-n", "2", "--dist", "loadgroup"])]]
     elif command == ["lab"]:
-        extras, steps = "notebook", [["jupyterlab", "notebooks", *rest]]
+        extras, steps = "notebook", [["-m", "jupyterlab", "notebooks", *rest]]
     elif command == ["lint"]:
-        extras, steps = "lint", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]
+        extras, steps = "lint", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], IMPORTS]
     else:
         install("")
         return subprocess.call([PYTHON, "-m", "explorer", *arguments])
     install(extras)
-    return max(subprocess.call([PYTHON, "-m", *step], cwd=ROOT) for step in steps)
+    return max(subprocess.call([PYTHON, *step], cwd=ROOT) for step in steps)
 
 
 if __name__ == "__main__":
