@@ -71,7 +71,11 @@ def in_a_browser() -> Rows:
                 time.sleep(1)
                 pauses.append(click(tab, "Pause", PAUSED))
                 tab.close()
-        yield ["Run to a moving curve, s", "under 0.5", statistics.median(firsts)]
+        yield [
+            "Run to a moving curve, a second after a new server's first page, s",
+            "under 0.5",
+            statistics.median(firsts),
+        ]
         yield ["Pause, until the page shows it, s", "under 0.2", statistics.median(pauses)]
         with Server(COMMAND, path="/") as server:
             tab = Tab(browser, server.url)
