@@ -1,5 +1,6 @@
 """Getting a notebook ready to show the views, with no network."""
 
+import functools
 import sys
 
 import panel as pn
@@ -19,12 +20,12 @@ def load_scripts() -> None:
         show_holoviews()
 
 
+@functools.cache
 def show_holoviews() -> None:
     """Have HoloViews' objects draw themselves. Its scripts are Panel's, so a second copy is kept out of the file."""
     import holoviews as hv
 
-    if not hv.Store.display_hooks:
-        comms = pn.config.comms
-        with capture_output(stdout=False, stderr=False):
-            hv.extension("bokeh", inline=True, logo=False)
-        pn.config.comms = comms  # HoloViews would choose VS Code's even where they cannot work
+    comms = pn.config.comms
+    with capture_output(stdout=False, stderr=False):
+        hv.extension("bokeh", inline=True, logo=False)
+    pn.config.comms = comms  # HoloViews would choose VS Code's even where they cannot work
