@@ -4,6 +4,7 @@ import functools
 import sys
 
 import panel as pn
+from IPython import get_ipython
 from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
 
@@ -29,3 +30,6 @@ def show_holoviews() -> None:
     with capture_output(stdout=False, stderr=False):
         hv.extension("bokeh", inline=True, logo=False)
     pn.config.comms = comms  # HoloViews would choose VS Code's even where they cannot work
+    # Through Panel, which puts its stylesheets in the output. HoloViews would link to them on Panel's CDN.
+    formatter = get_ipython().display_formatter.mimebundle_formatter
+    formatter.for_type(hv.Overlay, lambda overlay: pn.panel(overlay)._repr_mimebundle_())

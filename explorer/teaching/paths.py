@@ -123,10 +123,14 @@ def _boundary(problem: Any, window: Window) -> Floats:
 
 
 def _walk(problem: Any, entrant: Entrant, start: Floats, seed: int, iterations: int, far: float) -> Path:
-    kind, rng = entrant.kind, np.random.default_rng(seed)
+    kind, rng = entrant.kind.implementation(problem), np.random.default_rng(seed)
     corners, ends, extra, remark = [start], [0], [], ""
     try:
-        method = kind(problem, start.copy(), rng, kind.checked(entrant.options))
+        method = kind(problem, start.copy(), rng, options := entrant.kind.checked(entrant.options))
+        if kind.wants_minimum(options):
+            if (best := solvers.optimum(problem)).kind == "none":
+                raise ValueError("with these options it needs the minimum")
+            vars(method)["minimum"] = best.value
         method.setup()
         while method.iteration < iterations and not remark:
             before, k = copy.deepcopy(rng) if kind.is_random(entrant.options) else rng, method.iteration

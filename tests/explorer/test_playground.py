@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
+import solvers
 from explorer.model.settings import racer
 from explorer.teaching import playground
 
@@ -52,3 +53,10 @@ def test_a_view_survives_its_link_and_a_damaged_one_is_refused():
     for damaged in ('{"shape":"sad', "[1]", '{"iterations":1e9}', '{"shape":[]}', '{"l1":"x"}', '{"what":1}'):
         with pytest.raises(ValueError):
             playground.read(damaged)
+
+
+@pytest.mark.parametrize(("name", "options"), [("prox-newton", {}), ("bfgs", {}), ("subgradient", {"rule": "polyak"})])
+def test_a_path_on_a_formula_is_the_librarys_run(name, options):
+    (path,) = playground.picture(chosen("rosenbrock", methods=[racer(name, **options)])).paths
+    problem = solvers.Function("100*(y - x^2)^2 + (1 - x)^2", [-1.2, 1], minimum=0)
+    assert path.corners[path.ends[10]] == pytest.approx(solvers.solve(problem, name, tol=0, max_iter=10, **options).x)
