@@ -20,7 +20,9 @@ from solvers.problems.penalties.fused import GraphFusedLasso
 from solvers.problems.penalties.nonconvex import L0, MCP, CappedL1, LogSum
 from solvers.problems.penalties.polytopes import L1Ball, Simplex
 from solvers.problems.problem import Problem
+from solvers.running.check import check
 from solvers.running.optimum import optimum
+from solvers.running.path import path
 from solvers.running.solve import lipschitz, solve
 from solvers.running.sweep import sweep
 
@@ -49,10 +51,12 @@ __all__ = [
     "Problem",
     "Ridge",
     "Simplex",
+    "check",
     "hard_instance",
     "lipschitz",
     "load_dataset",
     "optimum",
+    "path",
     "phase_retrieval",
     "register",
     "sample_dataset",

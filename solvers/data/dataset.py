@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from solvers.arrays import Floats, Matrix, dense, squared_norms
+from solvers.data import held_out
 from solvers.data.labels import read_targets
 from solvers.memo import Memo, once
 
@@ -17,12 +18,25 @@ MAX_CENTRED_ENTRIES = 50_000_000
 _ROUNDING = 16 * np.finfo(np.float64).eps
 
 
+class Scaling(NamedTuple):
+    """Of the columns, or without `factors` of each row to length 1."""
+
+    note: str
+    mean: Floats | None = None
+    factors: Floats | None = None
+
+
+UNIT_ROWS = Scaling("Rows are scaled to length 1.")
+
+
 class Dataset:
     """`X` (n samples by d features, dense or sparse) and `y` (n targets). The inputs are copied.
 
     `notes` say what was done to the data on the way in. `signal` is the vector that generated synthetic
     targets, where there is one.
     """
+
+    _scalings: tuple[Scaling, ...] = ()
 
     def __init__(
         self,
@@ -93,12 +107,7 @@ class Dataset:
 
     def normalize_rows(self) -> "Dataset":
         """A copy in which every nonzero row has Euclidean length 1."""
-
-        def build() -> Dataset:
-            scale = _reciprocal(np.sqrt(squared_norms(self.X, axis=1)))
-            return self._with(sp.diags_array(scale) @ self.X, "Rows are scaled to length 1.")
-
-        return self.memo.get("unit rows", build)
+        return self.memo.get("unit rows", lambda: self._scaled(UNIT_ROWS))
 
     def standardize(self) -> "Dataset":
         """A copy in which every column has mean 0 and variance 1. One constant to rounding is kept as it is."""
@@ -110,18 +119,57 @@ class Dataset:
         varies = high - low > _ROUNDING * np.maximum(-low, high)
         mean = np.asarray(self.X.mean(axis=0)).ravel() * varies
         if not sp.issparse(self.X) or n * self.n_features <= MAX_CENTRED_ENTRIES:
-            X, note = dense(self.X) - mean, "Columns have mean 0 and variance 1."
-            variance = squared_norms(X, axis=0) / n
+            centre, note = mean, "Columns have mean 0 and variance 1."
+            variance = squared_norms(dense(self.X) - mean, axis=0) / n
         else:
-            X, note = self.X, "Columns have variance 1. They are not centred, which keeps the matrix sparse."
-            variance = np.maximum(squared_norms(X, axis=0) / n - mean**2, 0.0)
-        return self._with(X @ sp.diags_array(_reciprocal(np.sqrt(variance) * varies)), note)
+            centre, note = None, "Columns have variance 1. They are not centred, which keeps the matrix sparse."
+            variance = np.maximum(squared_norms(self.X, axis=0) / n - mean**2, 0.0)
+        return self._scaled(Scaling(note, centre, _reciprocal(np.sqrt(variance) * varies)))
 
-    def _with(self, X: Matrix, note: str) -> "Dataset":
-        return Dataset(X, self.y, name=self.name, feature_names=self._feature_names, notes=(*self.notes, note))
+    def _scaled(self, how: Scaling) -> "Dataset":
+        if how.factors is None:
+            X = sp.diags_array(_reciprocal(np.sqrt(squared_norms(self.X, axis=1)))) @ self.X
+        else:
+            X = (self.X if how.mean is None else dense(self.X) - how.mean) @ sp.diags_array(how.factors)
+        return self._with(X, self.y, how.note, how)
+
+    def split(self, fraction: float = 0.25, seed: int = 0) -> tuple["Dataset", "Dataset"]:
+        """The training rows, and a `fraction` held out, which has the classes in the same proportions.
+
+        Scale the training part afterwards. `solve` gives the held-out part the same scaling.
+        """
+        held = np.isin(np.arange(self.n_samples), held_out.drawn_rows(self.y, fraction, seed))
+        leak = " The columns were scaled with both parts in view." * any(
+            each.factors is not None for each in self._scalings
+        )
+        note = f"{held.sum():,} of {len(held):,} rows are held out.{leak}"
+        return self._with(self.X[~held], self.y[~held], note), self._with(self.X[held], self.y[held], note)
+
+    def _with(self, X: Matrix, y: Floats, note: str, *scalings: Scaling) -> "Dataset":
+        new = Dataset(X, y, name=self.name, feature_names=self._feature_names, notes=(*self.notes, note))
+        new._scalings = (*self._scalings, *scalings)
+        return new
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.n_samples} x {self.n_features}, {self.density:.0%} nonzero)"
+
+
+def in_the_form_of(train: Dataset, test: Dataset) -> Dataset:
+    """Held-out rows with the training rows' columns, and the scaling that was fitted to those alone."""
+    done = len(test._scalings)
+    pairs = zip(test._scalings, train._scalings, strict=False)
+    if done > len(train._scalings) or not all(
+        np.array_equal(a, b) for x, y in pairs for a, b in zip(x, y, strict=True)
+    ):
+        raise ValueError(
+            "The held-out data have a scaling of their own. Give them as they were: they get the training data's."
+        )
+    unnamed = None in (test._feature_names, train._feature_names) and test.n_features == train.n_features
+    if not unnamed and test.feature_names != train.feature_names:
+        test = Dataset(test.X @ held_out.column_map(test.feature_names, train.feature_names), test.y)
+    for how in train._scalings[done:]:
+        test = test._scaled(how)
+    return test
 
 
 def _reciprocal(values: Floats) -> Floats:

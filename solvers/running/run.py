@@ -3,7 +3,7 @@
 import math
 import time
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,14 +47,16 @@ class Run:
         seed: int = 0,
         x0: object = None,
         record_every: int | None = None,
+        watch: Callable[[Floats], Record] = lambda _: {},
     ) -> None:
+        """`watch` gives further columns for each recorded point."""
         if not isinstance(problem, BaseProblem):
             raise ValueError("The first argument must be a problem, such as solvers.Problem(data).")
         self.kind = find(method)
         self.options = self.kind.checked(options)
         if refusal := self.kind.refusal(problem, self.options):
             raise ValueError(refusal)
-        self.problem, self.stopping = problem, stopping
+        self.problem, self.stopping, self._watch = problem, stopping, watch
         self.seed = checks.whole("seed", seed, at_least=0)
         self._every = None if record_every is None else checks.whole("record_every", record_every, at_least=1)
         self.x = self.x0 = problem.start(self.seed, x0)
@@ -149,7 +151,7 @@ class Run:
         finite = bool(np.isfinite(x).all())
         record = {**self.position, **(self._meter.read(x) if finite else {"objective": math.inf})}
         raise_any_failure()
-        record.update(self.problem.readings(x) if finite else {})
+        record.update(self.problem.readings(x) | self._watch(x) if finite else {})
         best = self.optimum
         if finite and not self.problem.certifiable and (best is None or best.kind == "none"):
             record["stationarity"] = self.problem.stationarity(x)

@@ -4,16 +4,20 @@ import functools
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from solvers.arrays import Floats
+from solvers.data.dataset import Dataset
 from solvers.kernels.jit import cache_notice
 from solvers.methods.registry import find
 from solvers.problems import offers
 from solvers.problems.base import BaseProblem
 from solvers.problems.lipschitz import Lipschitz
 from solvers.problems.problem import Problem
-from solvers.running.optimum import optimum
+from solvers.running.held_out import HeldOut
+from solvers.running.optimum import known_optimum, optimum
 from solvers.running.result import Result
 from solvers.running.run import Run
 from solvers.running.stopping import DEFAULT_TOL, Stopping
@@ -40,6 +44,7 @@ def solve(
     x0: object = None,
     record_every: int | None = None,
     callback: Callable[[Floats, Mapping[str, float]], object] | None = None,
+    held_out: Dataset | None = None,
     **options: Any,
 ) -> Result:
     """Run a method until its gap is certified to be at most `tol`, or a budget is spent.
@@ -48,15 +53,25 @@ def solve(
     With no budget given, it is 20,000 passes. `tol=0` runs the budget out and computes no optimum.
     `record_every=1` records every iterate; by default, recording thins out as the run goes on.
     `callback(x, row)` sees each recorded point, and stops the run by returning True. So does Ctrl-C.
+    With `held_out` data, the trace has their loss and error at each point.
     Any other keyword is an option of the method: see `METHODS[method].options`.
     """
     if max_passes is None and max_iter is None and max_time is None:
         max_passes = DEFAULT_PASSES
     if rtol is not None and "rtol" in find(method).options:  # a user's method may have an option of that name
         options, rtol = {**options, "rtol": rtol}, None
+    if held_out is not None and "held_out" in find(method).options:
+        options, held_out = {**options, "held_out": held_out}, None
     passes, iterations, seconds = (math.inf if limit is None else limit for limit in (max_passes, max_iter, max_time))
     stopping = Stopping(tol, passes, iterations, seconds, 0.0 if rtol is None else rtol)
-    run = Run(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every)
+
+    def watch(x: Floats) -> dict[str, float]:
+        best = known_optimum(problem) if offers.VECTOR in problem.offers else None
+        known = {"distance": float(np.linalg.norm(x - best.x))} if best and best.x is not None else {}
+        return known | (test.read(x) if test else {})
+
+    run = Run(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every, watch=watch)
+    test = None if held_out is None else HeldOut(cast(Problem, problem), held_out)
     _warn_once_about_the_cache()
     if stopping.has_tolerance:
         optimum(problem)

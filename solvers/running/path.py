@@ -1,0 +1,90 @@
+"""The regularisation path: the solution at each weight of the l1 term."""
+
+import copy
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from solvers import checks
+from solvers.arrays import Floats
+from solvers.data.dataset import Dataset
+from solvers.memo import Memo
+from solvers.methods.newton.prox_newton import ProxNewton
+from solvers.problems import offers
+from solvers.problems.duality import duality_gap
+from solvers.problems.penalties.elastic import ElasticNet, GroupLasso
+from solvers.problems.problem import Problem
+from solvers.running.held_out import HeldOut
+from solvers.running.optimum import MAX_NEWTON_STEPS
+
+COUNT, DEPTH = 100, 1e-3
+"""The default grid, which runs from lambda_max down to this fraction of it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """A row of `x` for each weight in `l1`, with the duality `gap` that certifies it."""
+
+    l1: Floats
+    x: Floats
+    gap: Floats
+    held_out_loss: Floats | None = None
+    held_out_error: Floats | None = None
+
+
+def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out: Dataset | None = None) -> Path:
+    """Solve at each weight, from the largest down, each time starting from the last solution.
+
+    The problem's ridge term and groups are kept. `tol` is the duality gap to reach, by default 1e-9 of F(0).
+    """
+    if not {offers.DATA, offers.CONVEX, offers.ELASTIC} <= getattr(problem, "offers", set()):
+        raise ValueError("A path needs a solvers.Problem with a convex loss, and a lasso, ridge or group lasso.")
+    if (g := problem.penalty.compiled).lower > -math.inf or g.upper < math.inf:
+        raise ValueError("A path varies the weight of the l1 term, and a constraint has none.")
+    if refusal := ProxNewton.refusal(problem):
+        raise ValueError(f"A path is found by proximal Newton. {refusal}")
+    weights, x = _weights(problem, l1), np.zeros(problem.d)
+    tol = 1e-9 * problem.f(x) if tol is None else checks.number("tol", tol, above=0)
+    test = None if held_out is None else HeldOut(problem, held_out)
+    points, gaps = np.zeros((len(weights), problem.d)), np.zeros(len(weights))
+    for k in np.argsort(-weights):
+        each = copy.copy(problem)
+        each.memo, each.penalty = Memo(), (GroupLasso if problem.penalty.grouped else ElasticNet)(weights[k], g.l2)
+        x, gaps[k] = certified(each, x, tol)
+        points[k] = x
+    found = Path(weights, points, gaps)
+    rows = [test.read(x) for x in points] if test else [{}]
+    return dataclasses.replace(found, **{name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+
+def certified(problem: Problem, x: Floats, tol: float) -> tuple[Floats, float]:
+    """Newton steps from x until the duality gap is within `tol`, or rounding stops it falling."""
+    newton, stalled = ProxNewton(problem, x, np.random.default_rng(0), {}), 0
+    newton.setup()
+    if x.any():  # so near the optimum, a sampled Hessian or a rough subproblem would only add steps
+        newton.sample, newton.tolerance = math.inf, 1e-2
+    best, gap = x, math.inf
+    for _ in range(MAX_NEWTON_STEPS):
+        newton.iterate()
+        # After a step, the gap is of the order of the fall that the step promised.
+        if newton.decrement > 100 * tol:
+            continue
+        found = duality_gap(problem, x := newton.solution())
+        stalled += not found < gap / 2
+        best, gap = (x, found) if found <= gap else (best, gap)
+        if gap <= tol or stalled > 5:
+            return best, gap
+    return newton.solution(), duality_gap(problem, newton.solution())
+
+
+def _weights(problem: Problem, l1: Any) -> Floats:
+    if l1 is None:
+        if not problem.lambda_max:
+            raise ValueError("The solution is zero at every weight, so there is no path.")
+        return cast(Floats, problem.lambda_max * np.geomspace(1, DEPTH, COUNT))
+    if np.ndim(l1) != 1 or not len(l1):
+        raise ValueError("l1 must be a list of weights.")
+    return np.array([checks.number("Each weight in l1", weight, above=0) for weight in l1])
