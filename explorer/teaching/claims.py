@@ -21,6 +21,7 @@ MAX_LENGTH = 400
 
 Value = Callable[[Outcome], Any]
 
+_UNREADABLE = (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError)
 _STATUS = re.compile(r"status\[([1-8])\] = (converged|diverged|budget)")
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: np.add,
@@ -69,24 +70,47 @@ class Claim:
             if len(rest) > MAX_LENGTH:
                 raise SyntaxError
             self._parts = [_condition(part) for part in rest.strip().split(" and ")]
-        except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
+        except _UNREADABLE:
             example = '"status[1] = converged" or "gap[1] < 2 * gap[2]"'
             raise ValueError(f"The claim {self.text[:MAX_LENGTH]!r} is not like {example}.") from None
 
     def holds(self, outcome: Outcome) -> bool:
+        return all(_evaluated(part, outcome, False) for part in self._parts)
+
+
+class Term:
+    """One side of a claim, such as "passes[1] / passes[2]"."""
+
+    def __init__(self, text: str) -> None:
         try:
-            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                return all(part(outcome) for part in self._parts)
-        except (IndexError, KeyError, AttributeError, TypeError, ValueError):  # the race lacks what it speaks of
-            return False
+            self._value = _value(_tree(text.strip()), whole=False)
+        except _UNREADABLE:
+            raise ValueError(f'The number {text[:MAX_LENGTH]!r} is not like "passes[1] / passes[2]".') from None
+
+    def of(self, outcome: Outcome) -> float:
+        return float(_evaluated(self._value, outcome, np.nan))
+
+
+def _evaluated(value: Value, outcome: Outcome, lacking: Any) -> Any:
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            return value(outcome)
+    except (IndexError, KeyError, AttributeError, TypeError, ValueError):  # the race lacks what it speaks of
+        return lacking
+
+
+def _tree(text: str) -> ast.expr:
+    if len(text) > MAX_LENGTH:
+        raise SyntaxError
+    # Python reads neither a single = nor a number such as 05.
+    with warnings.catch_warnings(action="ignore"):
+        return ast.parse(re.sub(r"(?<![\w.])0+(?=\d)", "", text).replace(" = ", " == "), mode="eval").body
 
 
 def _condition(text: str) -> Value:
     if match := _STATUS.fullmatch(text):
         return lambda outcome: outcome.curves[int(match[1]) - 1].status == match[2]
-    # Python reads neither a single = nor a number such as 05.
-    with warnings.catch_warnings(action="ignore"):
-        tree = ast.parse(re.sub(r"(?<![\w.])0+(?=\d)", "", text).replace(" = ", " == "), mode="eval").body
+    tree = _tree(text)
     if not isinstance(tree, ast.Compare) or not all(type(op) in _COMPARISONS for op in tree.ops):
         raise SyntaxError
     sides = [_value(side, whole=False) for side in (tree.left, *tree.comparators)]

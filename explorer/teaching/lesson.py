@@ -13,9 +13,13 @@ from explorer.model.settings import checked, defaults
 from explorer.model.state import State
 from explorer.sharing import link
 from explorer.teaching.claims import Claim
+from explorer.teaching.questions import Question
 from solvers import checks
 
-FORMAT = 1
+FORMAT = 2
+PAGES = ("Race", "Solution", "Tune", "Geometry", "L vs M", "Lessons", "Methods", "Data", "Share")
+_STEP_KEYS: dict[str, Any] = {"settings": dict, "page": str, "claims": list}
+_SINCE_FORMAT_2: dict[str, Any] = {"choices": dict, "number": str, "within": object, "view": str}
 BUILT_IN = Path(__file__).with_name("lessons")
 _DEEP_KEY = re.compile(
     r"""(?m)(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}"""
@@ -30,6 +34,9 @@ class Step:
     settings: dict[str, Any]
     page: str
     claims: tuple[Claim, ...]
+    question: Question | None = None
+    view: str = ""
+    """What Geometry shows, as in its link."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Lesson:
     title: str
     summary: str
     steps: tuple[Step, ...]
+    maths: bool = False
+    """Whether text between dollar signs is a formula. In format 1 it is not."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,10 @@ class Place:
         return {**defaults(), **self.step.settings}
 
     @property
+    def key(self) -> str:
+        return f"{self.lesson.name}/{self.index + 1}"
+
+    @property
     def query(self) -> str:
         return urlencode({"lesson": self.lesson.name, "step": self.index + 1})
 
@@ -65,7 +78,7 @@ class Place:
 
     def enter(self, state: State) -> None:
         state.load(self.settings)
-        state.param.update(lesson=self, page=self.step.page, pinned=[], notice="")
+        state.param.update(lesson=self, page=self.step.page, pinned=[], notice="", view=self.step.view or state.view)
 
 
 def _fields(table: object, where: str, texts: tuple[str, ...], others: dict[str, type]) -> dict[str, Any]:
@@ -78,6 +91,15 @@ def _fields(table: object, where: str, texts: tuple[str, ...], others: dict[str,
     if missing := [name for name in texts if not table.get(name)]:
         raise ValueError(f"{where} needs {missing[0]}.")
     return table
+
+
+def _step(top: dict[str, Any], step: Any, number: int) -> Step:
+    _fields(step, f"Step {number}", ("predict", "explain"), _STEP_KEYS | _SINCE_FORMAT_2)
+    if top["format"] == 1 and (newer := sorted(step.keys() & _SINCE_FORMAT_2)):
+        raise ValueError(f"Step {number}: {newer[0]} needs format = 2.")
+    settings = checked({**top.get("settings", {}), **step.get("settings", {})})
+    page, claims = checks.one_of("page", step.get("page", "Race"), PAGES), tuple(map(Claim, step.get("claims", ())))
+    return Step(step["predict"], step["explain"], settings, page, claims, Question.of(step), step.get("view", ""))
 
 
 def read(path: Path) -> Lesson:
@@ -93,14 +115,7 @@ def read(path: Path) -> Lesson:
         if checks.whole("format", top["format"], at_least=1) > FORMAT:
             raise ValueError("It is for a newer Descent Explorer.")
         _fields(top, "The lesson", ("title", "summary"), {"format": int, "settings": dict, "steps": list})
-        steps = []
-        for number, step in enumerate(top.get("steps", ()), 1):
-            _fields(step, f"Step {number}", ("predict", "explain"), {"settings": dict, "page": str, "claims": list})
-            settings = checked({**top.get("settings", {}), **step.get("settings", {})})
-            page = checks.one_of("page", step.get("page", "Race"), ("Race", "Solution"))
-            steps.append(
-                Step(step["predict"], step["explain"], settings, page, tuple(map(Claim, step.get("claims", ()))))
-            )
+        steps = [_step(top, step, number) for number, step in enumerate(top.get("steps", ()), 1)]
         if not steps:
             raise ValueError("It has no [[steps]].")
     except UnicodeError:
@@ -109,7 +124,8 @@ def read(path: Path) -> Lesson:
         raise ValueError(f"{path.name} cannot be read. Its lists or tables are nested too deeply.") from None
     except (OSError, ValueError) as error:
         raise ValueError(f"{path.name} cannot be read. {getattr(error, 'strerror', None) or error}") from None
-    return Lesson(path.stem.lstrip("0123456789").lstrip("-") or path.stem, top["title"], top["summary"], tuple(steps))
+    name = path.stem.lstrip("0123456789").lstrip("-") or path.stem
+    return Lesson(name, top["title"], top["summary"], tuple(steps), maths=top["format"] > 1)
 
 
 def catalogue() -> tuple[dict[str, Lesson], list[str]]:

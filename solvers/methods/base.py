@@ -186,7 +186,8 @@ class Method:
         return {}
 
     def readings(self) -> dict[str, float]:
-        """Further columns of the trace. The dashboard plots `a`, `A`, `momentum` and `L_estimate`."""
+        """Further columns of the trace. The dashboard plots `a`, `A`, `momentum`, `L_estimate` and
+        `sparse_nonzeros`, which counts those of the prox's own point where the reported one is an average."""
         return {}
 
     def guarantee(self) -> Guarantee | None:

@@ -91,11 +91,39 @@ class Flag(Option[bool]):
         return checks.flag(self.name, value)
 
 
+class Schedule(float):
+    """A multiplier that changes during the run. As a number, it is the first."""
+
+    changes: dict[int, float]
+    """By the iteration after which each takes over."""
+
+
+def changes_of(multiplier: object) -> dict[int, float]:
+    return getattr(multiplier, "changes", {})
+
+
 class Multiplier(Number):
-    """The factor on a method's default step. The dashboard offers it as 2^i, and Tune searches it."""
+    """The factor on a method's default step. The dashboard offers it as 2^i, and Tune searches it.
+
+    The text "1;4@120" starts at 1, and goes on with 4 after iteration 120.
+    """
 
     def __init__(self, help: str = "Multiplies the default step.") -> None:
         super().__init__(1.0, help, above=0, at_least=2.0**-60, at_most=2.0**60)
+
+    def check(self, value: object) -> float:
+        if not (isinstance(value, str) and "@" in value):
+            number = super().check(value)
+            return value if isinstance(value, Schedule) else number
+        try:
+            first, *rest = value.split(";")
+            schedule, pairs = Schedule(first), [(int(k), float(factor)) for factor, k in (each.split("@") for each in rest)]
+        except ValueError:
+            raise ValueError(f'{self.name} must be a number, or changes such as "1;4@120", not {value[:40]!r}.') from None
+        super().check(float(schedule))
+        check = super().check
+        schedule.changes = {checks.whole("An iteration", k, at_least=0): check(factor) for k, factor in sorted(pairs)}
+        return schedule
 
 
 def strong_option() -> Flag:

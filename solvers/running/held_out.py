@@ -1,17 +1,18 @@
 """How well a point predicts rows that it was not fitted to."""
 
+from typing import Any
+
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset, in_the_form_of
 from solvers.problems import offers
-from solvers.problems.problem import Problem
 
 
 class HeldOut:
     """The error is the share of wrong labels or, in a regression, the mean squared error."""
 
-    def __init__(self, problem: Problem, data: Dataset) -> None:
+    def __init__(self, problem: Any, data: Dataset) -> None:
         if not isinstance(data, Dataset):
             raise ValueError("held_out must be a Dataset, such as the second part of data.split(0.25).")
         if offers.DATA not in problem.offers or not problem.loss.convex:

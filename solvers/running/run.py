@@ -1,26 +1,32 @@
 """One method on one problem: the runner that owns stopping, timing and recording for every method."""
 
 import math
+import threading
 import time
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from solvers import checks
 from solvers.arrays import Floats
+from solvers.data.dataset import Dataset
 from solvers.kernels.callbacks import raise_any_failure
 from solvers.kernels.jit import solver_clock
-from solvers.methods.base import CompiledMethod, Guarantee, Start
+from solvers.methods.base import CompiledMethod, Guarantee, Method, Start
+from solvers.methods.options import changes_of
 from solvers.methods.registry import find
+from solvers.problems import offers
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.running import advice
+from solvers.running.held_out import HeldOut
 from solvers.running.hindsight import Hindsight, Moment
 from solvers.running.meter import meter
 from solvers.running.optimum import known_optimum, optimum
 from solvers.running.result import Result, Status
 from solvers.running.stopping import Stopping
+from solvers.running.trail import Trail
 
 Record = dict[str, float]
 
@@ -47,16 +53,16 @@ class Run:
         seed: int = 0,
         x0: object = None,
         record_every: int | None = None,
-        watch: Callable[[Floats], Record] = lambda _: {},
+        held_out: Dataset | None = None,
     ) -> None:
-        """`watch` gives further columns for each recorded point."""
         if not isinstance(problem, BaseProblem):
             raise ValueError("The first argument must be a problem, such as solvers.Problem(data).")
         self.kind = find(method)
         self.options = self.kind.checked(options)
         if refusal := self.kind.refusal(problem, self.options):
             raise ValueError(refusal)
-        self.problem, self.stopping, self._watch = problem, stopping, watch
+        self.problem, self.stopping = problem, stopping
+        self._held_out = None if held_out is None else HeldOut(problem, held_out)
         self.seed = checks.whole("seed", seed, at_least=0)
         self._every = None if record_every is None else checks.whole("record_every", record_every, at_least=1)
         self.x = self.x0 = problem.start(self.seed, x0)
@@ -71,6 +77,12 @@ class Run:
         self._next_record = 0
         self._unrecorded = False
         self._hindsight = Hindsight(stopping)
+        self.trail = Trail()
+        self.changes = dict(changes_of(self.options.get("multiplier")))
+        """Multipliers still to come, by iteration. Another thread may add one from `reach` on, under `steering`."""
+        self.steering, self.reach = threading.Lock(), 0
+        self._restart = {"iteration": 0.0, "passes": 0.0}
+        self._bounded_until = math.inf
 
     @property
     def optimum(self) -> Optimum | None:
@@ -81,16 +93,38 @@ class Run:
         if self.records:
             return
         self._meter = meter(self.problem)
+        self.method = self._first = self._made(self.x0, np.random.default_rng(self.seed), self.options)
+        self.guarantee = self.method.guarantee()
+        self._record()
+
+    def _made(self, x0: Floats, rng: np.random.Generator, options: Mapping[str, Any]) -> Method:
         kind = self.kind.implementation(self.problem)
-        self.method = kind(self.problem, self.x0, np.random.default_rng(self.seed), self.options)
+        method = kind(self.problem, x0, rng, options)
         if kind.wants_minimum(self.options):
             if (best := optimum(self.problem)).kind == "none":
                 raise ValueError(f"With these options {self.kind.label} needs F*. {best.message}")
-            vars(self.method)["minimum"] = best.value
-        self.method.setup()
-        self.method.advance(0)
-        self.guarantee = self.method.guarantee()
-        self._record()
+            vars(method)["minimum"] = best.value
+        method.setup()
+        method.advance(0)
+        return method
+
+    def _steered(self, count: int) -> int:
+        """Take up a change that is due, and say how many of `count` iterations come before the next.
+
+        A method's momentum and weights are built on its step, so it starts afresh from the point that it reports.
+        """
+        with self.steering:
+            k = int(self.position["iteration"])
+            multiplier = self.changes.pop(k, None)
+            self.reach = min([k + count, *self.changes])
+        if multiplier is not None:
+            self.record_now()
+            if self.status != "running":
+                return 0
+            rng = np.random.default_rng([self.seed, k, 2])
+            self.method = self._made(self.x, rng, {**self.options, "multiplier": multiplier})
+            self._restart, self._bounded_until = self.position, min(k, self._bounded_until)
+        return self.reach - k
 
     def advance(self, seconds: float = math.inf, axis: str = "iteration", until: float = math.inf) -> None:
         """Work for about `seconds`, or until `axis` reaches `until`, or to the next recorded point."""
@@ -98,7 +132,9 @@ class Run:
         self.start()
         with np.errstate(all="ignore"):
             while self.status == "running" and self.position[axis] < until and len(self.records) == recorded:
-                self._iterate(self._batch(min(seconds, 0.1), axis, until))
+                if not (count := self._steered(self._batch(min(seconds, 0.1), axis, until))):
+                    break
+                self._iterate(count)
                 if self.position["iteration"] >= self._next_record or self._budget_spent():
                     self._record()
                 if time.perf_counter() >= deadline:
@@ -137,11 +173,12 @@ class Run:
         method.advance(count)
         spent = max(0.0, solver_clock() - began)
         raise_any_failure()
-        method.iteration = int(at["iteration"]) + count
+        iteration, passes = at["iteration"] + count, self._restart["passes"] + method.passes
+        method.iteration = int(iteration - self._restart["iteration"])
         if not method.passes > 0 and method.iteration > 1000:
             raise ValueError(f"{self.kind.label} counts no work. Add each iteration's cost to self.passes.")
-        self._rates.update(passes=(method.passes - at["passes"]) / count, time=spent / count)
-        self.position = {"iteration": float(method.iteration), "passes": method.passes, "time": at["time"] + spent}
+        self._rates.update(passes=(passes - at["passes"]) / count, time=spent / count)
+        self.position = {"iteration": iteration, "passes": passes, "time": at["time"] + spent}
         self._unrecorded = True
 
     def _record(self, scheduled: bool = True) -> None:
@@ -151,21 +188,28 @@ class Run:
         finite = bool(np.isfinite(x).all())
         record = {**self.position, **(self._meter.read(x) if finite else {"objective": math.inf})}
         raise_any_failure()
-        record.update(self.problem.readings(x) | self._watch(x) if finite else {})
+        record.update(self.problem.readings(x) if finite else {})
+        record.update(self._held_out.read(x) if finite and self._held_out else {})
         best = self.optimum
         if finite and not self.problem.certifiable and (best is None or best.kind == "none"):
             record["stationarity"] = self.problem.stationarity(x)
+        if finite and (target := self._target_point(best)) is not None:
+            record["distance"] = float(np.linalg.norm(x - target))
         record.update(_step_summary(method.step, method.steps), **method.readings())
         self.x = x if finite else self.x
         self.steps = None if method.steps is None else method.steps.copy()
+        self.trail.offer(record["iteration"], self.x)
         self.records.append(record)
         if best is None and self.stopping.has_tolerance:
             self._hindsight.note(Moment(len(self.records), record, self.x, self.steps))
         self._unrecorded = False
         if scheduled:
-            k = method.iteration
+            k = int(self.position["iteration"])
             self._next_record = k + (self._every or max(1, k // 100))
         self.judge()
+
+    def _target_point(self, best: Optimum | None) -> Floats | None:
+        return best.x if best and offers.VECTOR in self.problem.offers else None
 
     def _budget_spent(self) -> str | None:
         at, limits = self.position, self.stopping
@@ -246,13 +290,17 @@ class Run:
         scores = {"gap": np.where(trace["objective"] < best.lowest, np.nan, trace["objective"] - best.value)}
         if self.kind.in_span and not self.x0.any() and (least := self.problem.lower_bound(trace["passes"])) is not None:
             scores["lower_bound"] = least
+        if (target := self._target_point(best)) is not None:  # for the rows from before it was known
+            distance = scores["distance"] = trace.get("distance", np.nan * trace["objective"]).copy()
+            if (early := np.isnan(distance)).any():
+                distance[early] = self.trail.distances(trace["iteration"][early], target)
         if self.guarantee and best.x is not None:
             offset = self.x0 - best.x
-            if isinstance(self.method, CompiledMethod):
-                offset = offset[self.method.problem.partition.order]
+            if isinstance(self._first, CompiledMethod):
+                offset = offset[self._first.problem.partition.order]
             with np.errstate(all="ignore"):
-                bound = self.method.bound(trace, Start(offset, self.records[0]["objective"] - best.value, best.value))
-            scores["bound"] = np.where(np.isfinite(bound), bound, np.nan)
+                bound = self._first.bound(trace, Start(offset, self.records[0]["objective"] - best.value, best.value))
+            scores["bound"] = np.where(np.isfinite(bound) & (trace["iteration"] <= self._bounded_until), bound, np.nan)
         return scores
 
     def result(self) -> Result:

@@ -4,9 +4,7 @@ import functools
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
@@ -16,8 +14,7 @@ from solvers.problems import offers
 from solvers.problems.base import BaseProblem
 from solvers.problems.lipschitz import Lipschitz
 from solvers.problems.problem import Problem
-from solvers.running.held_out import HeldOut
-from solvers.running.optimum import known_optimum, optimum
+from solvers.running.optimum import optimum
 from solvers.running.result import Result
 from solvers.running.run import Run
 from solvers.running.stopping import DEFAULT_TOL, Stopping
@@ -64,14 +61,7 @@ def solve(
         options, held_out = {**options, "held_out": held_out}, None
     passes, iterations, seconds = (math.inf if limit is None else limit for limit in (max_passes, max_iter, max_time))
     stopping = Stopping(tol, passes, iterations, seconds, 0.0 if rtol is None else rtol)
-
-    def watch(x: Floats) -> dict[str, float]:
-        best = known_optimum(problem) if offers.VECTOR in problem.offers else None
-        known = {"distance": float(np.linalg.norm(x - best.x))} if best and best.x is not None else {}
-        return known | (test.read(x) if test else {})
-
-    run = Run(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every, watch=watch)
-    test = None if held_out is None else HeldOut(cast(Problem, problem), held_out)
+    run = Run(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every, held_out=held_out)
     _warn_once_about_the_cache()
     if stopping.has_tolerance:
         optimum(problem)

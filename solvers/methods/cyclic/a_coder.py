@@ -97,7 +97,7 @@ class ACoderBase(CompiledMethod):
         return {"x": self.S.x.copy(), "v": self.S.v.copy()}
 
     def readings(self) -> dict[str, float]:
-        return weights(self.P.gamma, self.a, self.A)
+        return {**weights(self.P.gamma, self.a, self.A), "sparse_nonzeros": float(np.count_nonzero(self.S.v))}
 
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
         return start.distance2 / (2 * trace["A"])

@@ -140,7 +140,7 @@ class VrACoderBase(CompiledMethod):
         return (1 - self.a / self.A if self.a < self.A else 2) / (8 * L)
 
     def readings(self) -> dict[str, float]:
-        return weights(self.P.gamma, self.a, self.A)
+        return {**weights(self.P.gamma, self.a, self.A), "sparse_nonzeros": float(np.count_nonzero(self.S.v))}
 
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
         return np.where(trace["iteration"] >= 2, 5 * start.distance2 / (8 * trace["A"]), np.nan)

@@ -107,7 +107,8 @@ class Vrada(TwoFormMethod):
         self.step = (1 - self.a / self.A if self.a < self.A else 2) / (2 * self.L_used)
 
     def readings(self) -> dict[str, float]:
-        return weights(self.sigma, self.a, self.A)
+        sparse = float(np.count_nonzero(self.D.z if self.A else self.x))
+        return {**weights(self.sigma, self.a, self.A), "sparse_nonzeros": sparse}
 
     def guarantee(self) -> Guarantee:
         valid = self.L_used * (1 + 1e-9) >= self.problem.lipschitz.samples.max()
