@@ -31,6 +31,9 @@ def parser(solving: bool = True) -> Parser:
     main.add_argument("--no-browser", action="store_true", help="do not open a browser")
     commands = main.add_subparsers(dest="command", metavar="COMMAND")
     commands.add_parser("warmup", help="compile every solver ahead of a lecture")
+    export = commands.add_parser("export", help="write lessons as static pages, for a course's web site")
+    export.add_argument("folder", metavar="FOLDER", help="where to write them")
+    export.add_argument("lessons", metavar="LESSON", nargs="*", help="default: all, with those in DESCENT_LESSONS")
 
     solve = commands.add_parser("solve", help="solve one problem and print the result", allow_abbrev=False)
     solve.add_argument("data", metavar="DATA", nargs="?", help="the name of a data set, or a file; none for a formula")
@@ -60,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Imported late: `solve` never loads Panel, and --help loads nothing.
         if arguments.command == "solve":
             from explorer.commands.solve import run
+        elif arguments.command == "export":
+            from explorer.commands.export import run
         elif arguments.command == "warmup":
             from explorer.commands.warmup import run
         else:

@@ -8,6 +8,7 @@ from typing import Any
 from explorer import form
 from explorer.controls.guide import guide
 from explorer.controls.invitation import invitation
+from explorer.controls.question import memory
 from explorer.controls.sidebar import Sidebar
 from explorer.model.state import State
 from explorer.pages import PAGES
@@ -36,7 +37,7 @@ class Dashboard:
         self._address = ""
         """While the QR code is on show, the page's address as the browser has it."""
         self.screen = Screen(self._content, state.fail)
-        state.param.watch(self._show, ["page", "dark", "presenting", "lesson", "error", "preview"])
+        state.param.watch(self._show, ["page", "dark", "presenting", "lesson", "error", "preview", "answers"])
         state.param.watch(lambda *_: self._show() if state.lesson else None, ["phase", "outcome", "activity"])
         state.settings.param.watch(self._show, list(state.settings.param))
         self._show()
@@ -117,7 +118,11 @@ class Dashboard:
 
     def _content(self) -> form.Node:
         state, window = self._state, self._height is None
-        lesson = guide(state, state.lesson) if state.lesson and PAGES[state.page].sidebar else None
+        lesson = (
+            guide(state, state.lesson)
+            if state.lesson and (PAGES[state.page].sidebar or state.page == state.lesson.step.page)
+            else None
+        )
         return themed(
             state,
             "shell" + " window" * window,
@@ -125,6 +130,7 @@ class Dashboard:
             self._header(),
             form.box("body", lesson, self._sidebar(), self._pages(), awaits="page"),
             window and self._keys(),
+            memory(state) if state.lesson or state.page == "Lessons" else None,
             invitation(state, self._address, self._invite) if self._address else None,
             window=window,
         )

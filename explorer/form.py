@@ -41,7 +41,10 @@ Options = Mapping[str, Any] | Iterable[Option]
 
 
 def box(css_class: str, *children: Child, **more: Any) -> Node:
-    """A container, laid out by its class in static/layout.css. `more` may hold tag, label, name, hidden and style."""
+    """A container, laid out by its class in static/layout.css. `more` may hold tag, label, name, hidden and style.
+
+    With `pick`, an action, a press on any part that has a data-pick attribute sends its value.
+    """
     return {"kind": "box", "class": css_class, "children": [child for child in children if child], **more}
 
 

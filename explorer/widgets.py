@@ -1,12 +1,29 @@
 """Text and numbers as the page writes and reads them."""
 
 import html
+import re
+from collections.abc import Callable
 
 import numpy as np
 
 from solvers import checks
 
 escape = html.escape
+
+
+def paragraphs(prose: str, typeset: Callable[[str], str] | None = None, tag: str = "p") -> str:
+    """Plain text as HTML. With `typeset`, what lies between dollar signs is a formula, and \\$ is a dollar sign."""
+
+    def markup(text: str) -> str:
+        if not typeset:
+            return escape(text)
+        parts = re.split(r"(?<!\\)\$([^$]+)\$", text)
+        plain = (escape(part).replace("\\$", "$").replace("\\", "&#92;") for part in parts)
+        return "".join(
+            typeset(part) if i % 2 else each for i, (part, each) in enumerate(zip(parts, plain, strict=True))
+        )
+
+    return "".join(f"<{tag}>{markup(part)}</{tag}>" for part in prose.strip().split("\n\n"))
 
 
 def swatch(colour: str, faded: bool = False) -> str:

@@ -1,30 +1,30 @@
 """The panel that leads through a lesson, in place of the settings."""
 
 from explorer import form
+from explorer.controls.question import asked
 from explorer.model.state import State
 from explorer.teaching.lesson import Place
-from explorer.widgets import escape
+from explorer.views.cards import maths
+from explorer.widgets import escape, paragraphs
 
 
-def _paragraphs(prose: str) -> str:
-    return "".join(f"<p>{escape(part)}</p>" for part in prose.strip().split("\n\n"))
+def _prose(place: Place, before: str, prose: str, after: str = "", **more: str) -> form.Node:
+    markup = paragraphs(prose, maths if place.lesson.maths else None)
+    return form.text(before + markup + after, "lesson", maths=place.lesson.maths and "$" in prose, **more)
 
 
-def _explanation(state: State, place: Place) -> str:
-    """Empty until the race has ended."""
-    outcome = state.outcome
-    if not (state.phase == "finished" and outcome and outcome.optimum):
-        return ""
-    markup = f"<h3>Explain</h3>{_paragraphs(place.step.explain)}"
-    if not place.is_shown_by(outcome.settings):
-        return markup + '<p class="error">You changed the settings, so this may not describe your race.</p>'
-    if not all(claim.holds(outcome) for claim in place.step.claims):
-        return markup + '<p class="error">This race did not bear that out. Was it stopped early?</p>'
-    return markup
+def _warning(state: State, place: Place) -> str:
+    if not place.is_shown_by(state.outcome.settings):
+        return '<p class="error">You changed the settings, so this may not describe your race.</p>'
+    if not all(claim.holds(state.outcome) for claim in place.step.claims):
+        return '<p class="error">This race did not bear that out. Was it stopped early?</p>'
+    return ""
 
 
 def guide(state: State, place: Place) -> form.Node:
-    count, explanation = len(place.lesson.steps), _explanation(state, place)
+    count, outcome = len(place.lesson.steps), state.outcome
+    ended = bool(state.phase == "finished" and outcome and outcome.optimum)
+    whole = ended and place.is_shown_by(outcome.settings) and all(curve.status != "stopped" for curve in outcome.curves)
 
     def move(by: int) -> None:
         if place.index + by < count:
@@ -40,12 +40,19 @@ def guide(state: State, place: Place) -> form.Node:
             "Leave", "Keep these settings, and go on alone", lambda: setattr(state, "lesson", None), look="quiet"
         ),
     )
-    question = (
+    heading = (
         f'<h2>{escape(place.lesson.title)}</h2><span class="muted">Step {place.index + 1} of {count}</span>'
-        f"<h3>Predict</h3>{_paragraphs(place.step.predict)}"
+        "<h3>Predict</h3>"
     )
-    waiting = '<h3>Run</h3><p class="muted">Make your prediction, then press Run.</p>'
-    ending = form.box("", form.text(explanation or waiting, "lesson", role="status"), name="explanation")
+    if ended:
+        ending = _prose(place, "<h3>Explain</h3>", place.step.explain, _warning(state, place), role="status")
+    elif state.page in ("Race", "Solution"):
+        ending = form.text(
+            '<h3>Run</h3><p class="muted">Make your prediction, then press Run.</p>', "lesson", role="status"
+        )
+    else:
+        ending = form.button("Explain", "Run the step's race, and explain", state.run, disabled=state.racing)
     jump = {"kind": "jump", "label": "Read the explanation", "target": "explanation", "look": "primary jump"}
-    parts = [buttons, form.text(question, "lesson"), ending, jump if explanation else None]
-    return form.box("guide side card", *parts, tag="aside", label="Lesson")
+    parts = [buttons, _prose(place, heading, place.step.predict), *asked(state, place, whole)]
+    ending = form.box("", ending, name="explanation")
+    return form.box("guide side card", *parts, ending, jump if ended else None, tag="aside", label="Lesson")

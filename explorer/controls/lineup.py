@@ -14,9 +14,20 @@ from explorer.widgets import escape, swatch
 EXPONENTS = range(-6, 11)
 
 
+def _step_name(factor: Any) -> str:
+    """A step that was changed on the way goes by its last value."""
+    last = times(factor).rpartition(", ")[2].partition(" after")
+    return "→" * bool(last[1]) + last[0]
+
+
 class Lineup:
-    def __init__(self, settings: Settings, refusal: Callable[[Entrant], str | None]) -> None:
-        self._settings, self._refusal = settings, refusal
+    def __init__(
+        self,
+        settings: Settings,
+        refusal: Callable[[Entrant], str | None],
+        steer: Callable[[Entrant, float], bool] = lambda *_: False,
+    ) -> None:
+        self._settings, self._refusal, self._steer = settings, refusal, steer
         self._picking = False
         """The list of methods is made only when someone asks for it."""
 
@@ -29,6 +40,8 @@ class Lineup:
         kind, refusal, key = entrant.kind, self._refusal(entrant), f"{entrant.method} {index + 1}"
 
         def change(name: str, value: Any) -> None:
+            if name == "multiplier" and not isinstance(value, str) and self._steer(entrant, value):
+                return
             options = {**entrant.options, name: value}
             if value == kind.options[name].default:
                 del options[name]
@@ -42,7 +55,7 @@ class Lineup:
         step = None
         if multiplier := kind.options.get("multiplier"):
             chosen = entrant.options.get("multiplier", 1.0)
-            factors = {times(factor): factor for factor in (*(2.0**i for i in EXPONENTS), chosen)}
+            factors = {_step_name(factor): factor for factor in (*(2.0**i for i in EXPONENTS), chosen)}
             how = {"name": f"{key} multiplier", "look": "multiplier unlabelled"}
             step = form.choice(
                 f"Step of {kind.label}", multiplier.help, chosen, factors, partial(change, "multiplier"), **how

@@ -13,7 +13,7 @@ _MENUS = (("dataset", "scaling"), ("loss", "penalty"), ("partition", "order"))
 
 class Sidebar:
     def __init__(self, state: State) -> None:
-        self._state, self._lineup = state, Lineup(state.settings, state.refusal)
+        self._state, self._lineup = state, Lineup(state.settings, state.refusal, state.steer)
 
     def _problem(self) -> list[list[str]]:
         values, lines = self._state.settings.to_dict(), list[list[str]]()

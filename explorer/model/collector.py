@@ -10,7 +10,7 @@ from solvers.arrays import Floats
 from solvers.problems.base import Optimum
 from solvers.running.run import Run, columns
 
-BANDED = ("objective", "gap", "stationarity")
+BANDED = ("objective", "gap", "stationarity", "distance", "held_out_loss", "held_out_error")
 
 
 class Collector:
@@ -48,6 +48,7 @@ class Collector:
             run = self.runs[statuses.index(commonest)]
             share = f"{count} of {len(statuses)} seeds. " if len(statuses) > 1 else ""
             curve.status, curve.message = commonest, share + failures.get(run, run.message)
+            curve.trail = first.trail.points
 
     def _extend(self, run: Run, trace: dict[str, Floats]) -> dict[str, Floats]:
         held = _rows(trace)

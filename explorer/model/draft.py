@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import scipy.sparse as sp
+
 from explorer.model.profile import Profile, profile
 from solvers import Dataset
+from solvers.data.dataset import in_the_form_of
 from solvers.data.files.detect import read_bytes
 from solvers.data.files.reading import COLUMN_LISTS, Reading, checked_options
 from solvers.data.limits import UPLOAD_LIMITS
@@ -31,6 +35,18 @@ def attempt(name: str, content: bytes, options: dict[str, Any]) -> Draft:
     except ValueError:
         return Draft(reading)
     return Draft(reading, data, profile(data))
+
+
+def with_test_rows(own: Dataset, earlier: int, test: Dataset) -> Dataset:
+    """The user's data, less the last `earlier` rows, and then a test file's rows in the same columns."""
+    kept, test = own.n_samples - earlier, in_the_form_of(own, test)
+    X, y = sp.vstack([sp.csr_matrix(own.X[:kept]), sp.csr_matrix(test.X)]), np.append(own.y[:kept], test.y)
+    if len(own.classes) == 2 and not np.isin(test.y, own.classes).all():
+        raise ValueError("The test file has labels that the training data do not.")
+    notes = [*own.notes, f"The last {test.n_samples:,} rows are from a test file."]
+    return Dataset(
+        X if sp.issparse(own.X) else X.toarray(), y, name=own.name, feature_names=own.feature_names, notes=notes
+    )
 
 
 def refused(name: str, why: str) -> Draft:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from explorer.model import recipe
+from explorer.model import recipe, steering
 from explorer.model.collector import Collector
 from explorer.model.lineup import Entrant
 from explorer.model.outcome import Curve
@@ -32,7 +32,7 @@ class Contest(Protocol):
     curves: list[Curve]
 
     def order(self, action: str, *arguments: Any) -> None:
-        """Call one of `Race`'s actions: pause, resume, step, stop or steer."""
+        """Call one of `Race`'s actions: pause, resume, step, stop or steer. Or restep a racer, given by its index."""
 
     def tick(self) -> Standing: ...
 
@@ -59,15 +59,19 @@ class Heat:
         self, problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, Any], curves: list[Curve]
     ) -> None:
         limits, x0 = stopping(values, MAX_SECONDS), recipe.start(values, problem)
-        self.curves = curves
+        self.curves, same = curves, dict[str, Any]({"x0": x0, "held_out": problem.data._held_out})
         self._collectors = [
-            Collector(curve, [Run(problem, e.method, e.options, limits, seed=s, x0=x0) for s in seeds_of(e, values)])
+            Collector(curve, [Run(problem, e.method, e.options, limits, seed=s, **same) for s in seeds_of(e, values)])
             for e, curve in zip(lineup, curves, strict=True)
         ]
         self._race = Race([run for each in self._collectors for run in each.runs], values["axis"], values["pace"])
 
     def order(self, action: str, *arguments: Any) -> None:
-        getattr(self._race, action)(*arguments)
+        if action == "restep":
+            racer = self._collectors[arguments[0]]
+            steering.restep(racer.curve, racer.runs, arguments[1], self.curves)
+        else:
+            getattr(self._race, action)(*arguments)
 
     def tick(self) -> Standing:
         race = self._race

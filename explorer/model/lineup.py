@@ -1,5 +1,6 @@
 """The racers' names and colours."""
 
+import contextlib
 import math
 import zlib
 from collections import Counter
@@ -64,6 +65,10 @@ def label(method: str, options: Mapping[str, Any]) -> str:
 
 
 def times(factor: Any) -> str:
+    if isinstance(factor, str) and "@" in factor:
+        with contextlib.suppress(ValueError):
+            parts = [part.partition("@") for part in factor.split(";")]
+            return ", ".join(times(float(each)) + f" after {k}" * bool(k) for each, _, k in parts)
     if not isinstance(factor, int | float):
         return f"×{factor}"
     halvings = 0 < factor < 1 and math.log2(factor).is_integer()

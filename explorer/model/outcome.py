@@ -1,12 +1,15 @@
 """What a race has produced so far: plain data that views draw, and that can be pinned or saved."""
 
-from dataclasses import dataclass, field
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.methods.options import changes_of
 from solvers.methods.registry import METHODS
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.running.advice import BELOW_THE_OPTIMUM, BELOW_WHAT_WAS_GIVEN
@@ -46,6 +49,25 @@ class Curve:
     """Goes up when existing rows change. While it stands still, rows are only added."""
     caveats: str = ""
     """What a reader should know before comparing it with its rivals."""
+    trail: Sequence[tuple[float, Floats]] = ()
+    """Once it is over, earlier points of the first seed, each with its iteration."""
+
+    def at(self, axis: str, position: float) -> "Curve":
+        """As it stood at that position along the axis."""
+        rows = max(1, int(np.searchsorted(self.column(axis), position, "right")))
+        if rows >= len(self):
+            return self
+        x = next((x for k, x in reversed(self.trail) if k <= self.columns["iteration"][rows - 1]), None)
+        columns = {name: values[:rows] for name, values in self.columns.items()}
+        return replace(self, columns=columns, x=x, status="running", message="")
+
+    def steered(self, axis: str) -> list[float]:
+        """Where along the axis its step was changed."""
+        with contextlib.suppress(KeyError, ValueError):
+            changes = changes_of(METHODS[self.method].options["multiplier"].check(self.options["multiplier"]))
+            reached = [k for k in changes if k < self.last("iteration")]
+            return np.interp(reached, self.column("iteration"), self.column(axis)).tolist() if reached else []
+        return []
 
     @property
     def remark(self) -> str:
@@ -93,6 +115,10 @@ class Outcome:
         if self.optimum is None:
             return "objective"
         return "stationarity" if self.optimum.kind == "none" else "gap"
+
+    def measured(self, measure: str) -> str:
+        """The column for the large plot."""
+        return self.metric if measure == "gap" else measure
 
     @property
     def floor(self) -> float:

@@ -42,6 +42,8 @@ def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any
         changes["tol"] = 0.0  # as in `solve`
     if name in ("dataset", "loss"):
         changes |= _to_fit(values, {**values, name: value}, name)
+    if name == "dataset" and values["held_out"] >= 1:
+        changes["held_out"] = 0.0
     if name == "penalty":
         changes |= PENALTIES[value].follows
     if (lineup := catalogue.lineup({**values, **changes})) != catalogue.lineup(values):

@@ -8,6 +8,7 @@ import solvers
 from explorer.model.sources import OWN_DATA, SOURCES
 from solvers import checks
 from solvers.arrays import Floats
+from solvers.data.dataset import with_rows_set_aside
 from solvers.data.named import load_named
 from solvers.memo import Memo
 from solvers.problems import catalogue
@@ -40,6 +41,7 @@ def relevant(values: Values) -> list[str]:
         names += [
             "dataset",
             "scaling",
+            *["held_out"] * (values["loss"] in LOSSES and LOSSES[values["loss"]].convex),
             *SOURCES[values["dataset"]].settings,
             *["data_seed"] * bool(measurement(values)),
         ]
@@ -80,6 +82,10 @@ def measurement(values: Values) -> Call | None:
     return (maker, {"setting": "paper", "seed": values["data_seed"]}) if maker else None
 
 
+def held_out(values: Values) -> float:
+    return values["held_out"] if "held_out" in relevant(values) else 0.0
+
+
 def dataset(values: Values, own_data: solvers.Dataset | None = None) -> solvers.Dataset:
     if call := generator(values):
         _check_size(SOURCES[values["dataset"]].row_entries, call[1])
@@ -90,6 +96,8 @@ def dataset(values: Values, own_data: solvers.Dataset | None = None) -> solvers.
         raise ValueError("There are no data of your own yet. Upload a file on the Data page, or pick another set.")
     else:
         data = own_data
+    if amount := held_out(values):
+        data = with_rows_set_aside(data, amount)
     if values["scaling"] != "none":
         data = data.normalize_rows() if values["scaling"] == "rows" else data.standardize()
     return getattr(solvers, how[0])(matrix=data, **how[1]) if (how := measurement(values)) else data
@@ -126,8 +134,9 @@ def start(values: Values, problem: BaseProblem) -> Floats | None:
 def caption(values: Values, problem: Any) -> str:
     """The problem in a line of plain text."""
     data, scaling = problem.data, {"none": "", "rows": ", unit rows", "columns": ", standardised"}[values["scaling"]]
+    aside = f", {data._held_out.n_samples:,} more held out" if data._held_out else ""
     parts = [
-        *[f"{data.name} ({data.n_samples:,} × {data.n_features:,}{scaling})"] * problem.uses_data,
+        *[f"{data.name} ({data.n_samples:,} × {data.n_features:,}{scaling}{aside})"] * problem.uses_data,
         problem.describe(),
     ]
     if problem.composite:

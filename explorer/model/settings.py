@@ -46,6 +46,9 @@ class Settings(param.Parameterized):
         "none",
         "Leave the data alone, scale each row to length 1, or give each column mean 0 and variance 1.",
     )
+    held_out = _number(
+        "Held out", 0.0, "The share of the rows kept for testing, such as 0.25. From 1 up, that many last rows."
+    )
     n = _number("Samples n", 1000, "The number of rows.")
     d = _number("Features d", 100, "The number of columns.")
     correlation = _number("Correlation", 0.5, "Between neighbouring columns, from 0 to just below 1.")
@@ -117,6 +120,12 @@ class Settings(param.Parameterized):
     axis = _choice("Axis", AXES, "passes", "The horizontal axis, along which the methods advance in step.")
     log_axis = param.Boolean(False, label="Log axis", doc="On log-log axes a rate such as 1/k² is a straight line.")
     bounds = param.Boolean(True, label="Bounds", doc="Draw each theorem's bound on the gap.")
+    measure = _choice(
+        "Measure",
+        {"Gap": "gap", "Distance": "distance", "Held-out loss": "held_out_loss", "Held-out error": "held_out_error"},
+        "gap",
+        "What the large plot shows.",
+    )
     step_view = _choice(
         "Steps",
         {"Effective step": "step", "aₖ and Aₖ": "weights", "Momentum": "momentum"},

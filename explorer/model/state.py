@@ -1,5 +1,6 @@
 """The state of one page or notebook widget: its settings, its race, and the actions that connect them."""
 
+import math
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import param
 
 import solvers
-from explorer.model import apart, entry, pins, presets, warming
+from explorer.model import apart, entry, pins, presets, steering, warming
 from explorer.model.building import Builder, examine
 from explorer.model.heat import Contest, Heat, Standing, blank_curves
 from explorer.model.lineup import Entrant, entrants
@@ -44,6 +45,9 @@ class State(param.Parameterized):
     dark = param.Boolean(False)
     presenting = param.Boolean(False)
     page = param.String("Race")
+    answers = param.Parameter(None, doc="A student's, by lesson and step. None until the browser has been asked.")
+    singled = param.String("", doc="The label of the racer that the plots bring forward, if any.")
+    moment = param.Number(1.0, doc="How far along a finished race the table and the solution are shown, from 0 to 1.")
     view = param.String("", doc="What Geometry shows, for its link.")
     lesson = param.Parameter(None, doc="The lesson being followed and the index of its step, or None.")
 
@@ -65,6 +69,15 @@ class State(param.Parameterized):
     @property
     def curves(self) -> list[Curve]:
         return [*(self.outcome.curves if self.outcome else ()), *self.pinned]
+
+    @property
+    def position(self) -> float:
+        """`moment` along the axis. Infinite at the end of the race."""
+        if self.moment >= 1 or not (ends := [c.last(self.settings.axis) for c in self.curves if len(c)]):
+            return math.inf
+        return (
+            (1 + max(ends)) ** self.moment - 1 if self.settings.log_axis and max(ends) > 10 else self.moment * max(ends)
+        )
 
     @property
     def racing(self) -> bool:
@@ -161,9 +174,17 @@ class State(param.Parameterized):
         elif self.racing:
             self._order("stop", self.phase)
 
-    def _order(self, action: str, phase: str) -> None:
+    def steer(self, entrant: Entrant, multiplier: float) -> bool:
+        """Give a racer another step from here on. False if it is not racing."""
+        curves = self.outcome.curves if self._heat and self.racing else []
+        same = [i for i, curve in enumerate(curves) if (curve.label, curve.options) == (entrant.label, entrant.options)]
+        if same := [i for i in same if curves[i].status == "running"]:
+            self._order("restep", self.phase, same[0], multiplier)
+        return bool(same)
+
+    def _order(self, action: str, phase: str, *arguments: Any) -> None:
         if self._heat:
-            self._heat.order(action)
+            self._heat.order(action, *arguments)
             self.phase = phase
             self.frames.wake()
 
@@ -187,7 +208,7 @@ class State(param.Parameterized):
             examine(self.jobs, _FOR_RACE, outcome.problem, self.fail, solve=heat is not None)
         else:
             self.jobs.cancel(_FOR_RACE)
-        self.param.update(outcome=outcome, phase=phase, activity="")
+        self.param.update(outcome=outcome, phase=phase, activity="", moment=1.0)
         self.frames.wake()
 
     def pin(self) -> None:
@@ -253,6 +274,7 @@ class State(param.Parameterized):
                 return True
             outcome.optimum = known_optimum(outcome.problem) or outcome.optimum
             heat.collect(outcome.optimum, hopeless=not (outcome.optimum or self.jobs.busy(_FOR_RACE)))
+            steering.write_down(outcome, self.settings)
             if standing.finished and not self._queued:
                 self.phase = "finished"
         self._drawn = time.monotonic()

@@ -118,6 +118,19 @@ class DataPage(Page):
             self.state.use_data(self._draft.data)
             self.state.page = "Race"
 
+    def _test_on(self) -> None:
+        state, test = self.state, self._draft and self._draft.data
+
+        def use(joined: Dataset) -> None:
+            self._discard()
+            state.own_data = joined
+            state.settings.assign({"held_out": float(test.n_samples), "measure": "held_out_loss"})
+            state.page = "Race"
+
+        if test:
+            work = partial(draft.with_test_rows, state.own_data, max(0, int(state.settings.held_out)), test)
+            state.jobs.start(_READING, work, use, lambda why: self._show(draft.refused(self._file[0], why)))
+
     def content(self) -> form.Node:
         examples = [form.button(label, help, partial(self._example, name)) for label, (name, help) in _EXAMPLES.items()]
         aside = form.box(
@@ -173,6 +186,11 @@ class DataPage(Page):
         actions = form.box(
             "row",
             form.button("Use these data", "Race on this file", self._use, primary=True, disabled=busy or not known),
+            self.state.settings.dataset == OWN_DATA
+            and attempt.data is not self.state.own_data
+            and form.button(
+                "Test on them", "Hold this file out from your data", self._test_on, disabled=busy or not known
+            ),
             form.button("Discard", "Forget this file, and show the current data set", self._discard),
         )
         title = form.text(f"<h2>{escape(reading.name)}</h2><p>{standing}</p>", role="status")

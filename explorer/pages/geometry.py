@@ -52,6 +52,15 @@ class GeometryPage(Page):
         super().__init__(state)
         self._compute()
         self.settings.param.watch(self._settings_changed, list(settings))
+        state.param.watch(self._follow_lesson, "lesson")
+
+    def _follow_lesson(self, *_: Any) -> None:
+        if self.state.lesson and self.state.lesson.step.view:
+            values = self._opening(self.state)
+            self._own, self._moment = {name: values[name] for name in self._own}, float("inf")
+            with param.discard_events(self.settings):
+                self.settings.assign(playground.as_settings(values))
+            self._compute()
 
     def _opening(self, state: State) -> dict[str, Any]:
         """What the link says, or else the race's formula if it has two variables."""

@@ -29,9 +29,11 @@ class RacingPage(Page):
         state = self.state
         count = len(state.curves) if state.outcome else len(state.settings.methods) + len(state.pinned)
         look = "arena" + " crowded" * (count > FEW) + " large" * state.presenting
-        return form.box(
-            "page", transport(state), self._status.node(), form.box(look, *self.plots(), self._table.node())
-        )
+        arena = form.box(look, *self.plots(), self._table.node(), pick=form.Action("single out", self._single_out))
+        return form.box("page", transport(state), self._status.node(), arena)
+
+    def _single_out(self, label: object) -> None:
+        self.state.singled = "" if label == self.state.singled else str(label)
 
 
 class RacePage(RacingPage):
@@ -41,7 +43,7 @@ class RacePage(RacingPage):
 
     def plots(self) -> list[form.Node]:
         steps = self._steps.node(field(self.state.settings, "step_view", look="unlabelled"))
-        return [self._gap.node(), steps, self._constants.node()]
+        return [self._gap.node(field(self.state.settings, "measure", look="unlabelled")), steps, self._constants.node()]
 
 
 page = RacePage

@@ -1,5 +1,6 @@
 """Tune: find each method's best step, as the papers do before they compare."""
 
+from functools import partial
 from typing import Any
 
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PrintfTickFormatter
@@ -11,6 +12,7 @@ from explorer.model.lineup import times
 from explorer.model.settings import racer
 from explorer.model.state import State
 from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
+from explorer.pages.weight import WeightStudy
 from explorer.theme import theme
 from explorer.views.base import Entry, Page, Plot, blank_figure
 from explorer.views.live import span
@@ -82,7 +84,7 @@ class TunePlot(Plot):
 class TunePage(Page):
     def __init__(self, state: State) -> None:
         self._tuning: Tuning | None = None
-        self._plot = TunePlot(state)
+        self._plot, self._weight, self._study = TunePlot(state), WeightStudy(state), "step"
         super().__init__(state)
 
     def _begin(self) -> None:
@@ -153,10 +155,17 @@ class TunePage(Page):
 
     def content(self) -> form.Node:
         state, tuning = self.state, self._tuning
+        studies = {"The step": "step", "The weight": "weight"}
+        switch = form.choice(
+            "What to tune", "", self._study, studies, partial(setattr, self, "_study"), kind="segments"
+        )
+        if self._study == "weight":
+            return form.box("page", *self._weight.nodes(switch))
         busy = bool(tuning and not tuning.finished)
         usable = not busy and bool(tuning and tuning.rows)
         controls = form.box(
             "row",
+            switch,
             form.button(
                 "Tune",
                 "Run every method at each multiplier",

@@ -34,7 +34,12 @@ def opened(given: Mapping[str, str]) -> State:
         settings.assign(presets.OPENING)
         notices.append(_malformed(str(error)))
     page = place.step.page if place else given.get("page")
-    state = State(settings, lesson=place, page=page if page in PAGES else "Race", view=given.get("view", ""))
+    state = State(
+        settings,
+        lesson=place,
+        page=page if page in PAGES else "Race",
+        view=given.get("view", place.step.view if place else ""),
+    )
     state.notice = " ".join(filter(None, [*notices, state.notice]))
     if linked:
         _fall_back_if_refused(state)

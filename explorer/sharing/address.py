@@ -12,7 +12,7 @@ from explorer.sharing import link
 def search(state: State) -> str:
     values = state.settings.to_dict()
     view = f"&{urlencode({'view': state.view})}" if state.page == "Geometry" and state.view else ""
-    if state.lesson and state.lesson.is_shown_by(values) and not view:
+    if state.lesson and state.lesson.is_shown_by(values) and (not view or state.view == state.lesson.step.view):
         return f"?{state.lesson.query}"
     query, page = link.query(values), f"&{urlencode({'page': state.page})}" * (state.page != "Race")
     return f"?{query}{page}{view}" if len(query) <= link.MAX_LENGTH else ""

@@ -1,6 +1,7 @@
 """The three plots as a picture, with the legend and the settings, and the report that is built around it."""
 
 import io
+import itertools
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -9,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from explorer.model import recipe
-from explorer.model.labels import AXIS_LABELS, METRIC_LABELS, STANDINGS
+from explorer.model.labels import AXIS_LABELS, LINEAR, METRIC_LABELS, STANDINGS, STEP_LABELS
 from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import levels
 from explorer.sharing.results import table
 from explorer.sharing.script import script
 from explorer.theme import static, variables
 from explorer.widgets import escape, number_text
+
+MAX_COEFFICIENTS = 1000
 
 
 def settings_text(outcome: Outcome) -> str:
@@ -35,13 +38,14 @@ def settings_text(outcome: Outcome) -> str:
     return ", ".join(f"{name}={value}" for name, value in shown.items())
 
 
-def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: bool) -> None:
+def _draw(axes: Sequence[Any], curve: Curve, metric: str, display: dict[str, Any]) -> None:
+    axis, bounds, step = display["axis"], display["bounds"], STEP_LABELS[display["step_view"]][2]
     x, style = curve.column(axis), {"color": curve.colour, "alpha": 0.45 if curve.pinned_from else 1.0}
 
     def column(name: str) -> Any:
         values = curve.column(name)
         return (
-            values if metric == name == "objective" else np.clip(values, curve.floor if "gap" in name else 1e-18, 1e100)
+            values if name in (*LINEAR, "momentum") else np.clip(values, curve.floor if "gap" in name else 1e-18, 1e100)
         )
 
     band = {"color": curve.colour, "alpha": 0.15, "linewidth": 0}
@@ -52,30 +56,48 @@ def _draw(axes: Sequence[Any], curve: Curve, metric: str, axis: str, bounds: boo
         axes[0].plot(x, column("bound"), "--" if curve.guaranteed else ":", label=label, linewidth=1, **style)
     if metric == "gap" and "own_gap" in curve.columns:
         axes[0].plot(x, column("own_gap"), label=f"{curve.label}: its own duality gap", linewidth=0.6, **style)
-    axes[1].plot(x, column("step"), **style)
-    axes[1].fill_between(x, column("step_low"), column("step_high"), **band)
+    axes[1].plot(x, column(step), **style)
+    axes[1].fill_between(x, column(f"{step}_low"), column(f"{step}_high"), **band)
+    for plot, moment in itertools.product(axes, curve.steered(axis)):
+        plot.axvline(moment, linestyle=":", linewidth=1, **style)
     if not curve.pinned_from:
         curvature = curve.column("curvature")
         axes[2].plot(x, np.where(curvature > 0, curvature, np.nan), linewidth=0.6, **style)
         axes[2].plot(x, column("L_estimate"), linewidth=1.8, **style)
 
 
-def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], kind: str) -> bytes:
-    """`kind` is "svg" or "png". `display` holds the settings axis, log_axis and bounds."""
+def _draw_solution(axes: Sequence[Any], curves: Sequence[Curve], axis: str) -> None:
+    """In place of the steps and the curvatures."""
+    for plot in axes:
+        plot.clear()
+        plot.grid(alpha=0.25)
+    for curve in curves:
+        for name, dashes in (("nonzeros", "-"), ("sparse_nonzeros", "--")):
+            axes[0].plot(curve.column(axis), curve.column(name), dashes, color=curve.colour)
+        if curve.x is not None:
+            axes[1].plot(curve.x.ravel()[:MAX_COEFFICIENTS], ".", color=curve.colour, gid=f"final-{curve.colour[1:]}")
+    axes[0].set(title="Finding the support", xlabel=AXIS_LABELS[axis], ylabel="nonzero coefficients")
+    axes[1].set(title="Coefficients at the end", xlabel="feature", gid="solution")
+
+
+def picture(
+    outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], kind: str, solution: bool = False
+) -> bytes:
+    """`kind` is "svg" or "png". `display` holds the settings that say how a race is shown."""
     from matplotlib.figure import Figure  # half a second that opening the page need not wait for
 
-    constants, metric, out = levels(outcome.problem), outcome.metric, io.BytesIO()
+    constants, metric, out = levels(outcome.problem), outcome.measured(display["measure"]), io.BytesIO()
     title, label = METRIC_LABELS[metric]
     titles = [
         (title + STANDINGS.get(outcome.optimum.kind if outcome.optimum else "", ""), label),
-        ("Step sizes", "effective step"),
+        STEP_LABELS[display["step_view"]][:2],
         ("Curvature met (thin), estimates of L (thick)", "curvature"),
     ]
     with warnings.catch_warnings(action="ignore"):  # about glyphs missing from the font, and empty log axes
         figure = Figure(figsize=(14, 5.6), layout="constrained")
         axes = figure.subplots(1, 3, width_ratios=(4, 3, 3))
         for curve in curves:
-            _draw(axes, curve, metric, display["axis"], display["bounds"])
+            _draw(axes, curve, metric, display)
         bounded = [curve for curve in curves if "lower_bound" in curve.columns and not curve.pinned_from]
         if metric == "gap" and bounded:
             furthest = max(bounded, key=lambda curve: curve.last(display["axis"]))
@@ -83,13 +105,22 @@ def picture(outcome: Outcome, curves: Sequence[Curve], display: dict[str, Any], 
             axes[0].plot(*points, "k--", label="Nesterov's lower bound")
         for (name, level), dashes in zip(constants.items(), ("-", "-.", "--"), strict=False):
             axes[2].axhline(level, color="0.3", linestyle=dashes, linewidth=1, label=f"{name} = {level:.4g}")
-        for plot, (title, label) in zip(axes, titles, strict=True):
+        linears = (metric in LINEAR, display["step_view"] == "momentum", False)
+        for plot, (title, label), linear in zip(axes, titles, linears, strict=True):
             plot.set(title=title, xlabel=AXIS_LABELS[display["axis"]], ylabel=label)
-            plot.set(xscale="log" if display["log_axis"] else "linear", yscale="linear" if label == "F(x)" else "log")
+            plot.set(
+                xscale="log" if display["log_axis"] else "linear",
+                yscale="linear" if linear else "log",
+                gid=f"racing-{plot.get_subplotspec().num1}",
+            )
             plot.grid(alpha=0.25)
         shown = np.concatenate([[np.nan], *(curve.column(metric) for curve in curves)])
-        if metric != "objective" and (starts := [curve.column(metric)[0] for curve in curves if len(curve)]):
+        if metric in ("gap", "stationarity") and (
+            starts := [curve.column(metric)[0] for curve in curves if len(curve)]
+        ):
             axes[0].set_ylim(max(np.nanmin(shown), outcome.floor) / 3, 1000 * max(*starts, outcome.floor))
+        if solution:
+            _draw_solution(axes[1:], curves, display["axis"])
         legend = figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
         heading = f"{outcome.caption[:170]}\n{textwrap.fill(settings_text(outcome), 190)}"
         for text in (figure.suptitle(heading, fontsize=9.5), *legend.get_texts()):

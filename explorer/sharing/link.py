@@ -16,7 +16,7 @@ MAX_LENGTH = 6000
 """Servers and mail programs cut longer addresses."""
 
 _RACE = ("tol", "max_passes", "seed", "seeds", "start")
-DISPLAY = ("pace", "axis", "log_axis", "bounds", "step_view")
+DISPLAY = ("pace", "axis", "log_axis", "bounds", "step_view", "measure")
 
 
 def _word(value: Any) -> str:

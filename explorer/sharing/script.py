@@ -30,6 +30,10 @@ def _data(values: Mapping[str, Any], own: solvers.Dataset | None) -> list[str]:
         source = _call("load_dataset", repr("./" + own.name.split("/")[-1]), **own.read_options)
     scaling = {"none": "", "rows": ".normalize_rows()", "columns": ".standardize()"}[values["scaling"]]
     lines = [*comment, f"data = {source}{scaling}"]
+    if amount := recipe.held_out(values):
+        last = f"(solvers.Dataset(data.X[i], data.y[i]) for i in (slice(-{amount:.0f}), slice(-{amount:.0f}, None)))"
+        parts = f"data, held_out = {last if amount >= 1 else f'data.split({amount!r})'}"
+        lines = [*comment, f"data = {source}", parts, *[f"data = data{scaling}"] * bool(scaling)]
     if measurement := recipe.measurement(values):
         lines.append(f"data = {_call(measurement[0], 'matrix=data', **measurement[1])}")
     return lines
@@ -62,6 +66,7 @@ def script(outcome: Outcome) -> str:
         for curve in outcome.curves
     ]
     stopping = {name: values[name] for name in ("tol", *["rtol"] * bool(values["rtol"]), "max_passes")}
+    scored = ", held_out=held_out" * bool(recipe.held_out(values))
     lines = [
         '"""Repeats a race from Descent Explorer."""',
         "",
@@ -77,7 +82,8 @@ def script(outcome: Outcome) -> str:
         "results = {}",
         "for label, method, options, seeds in racers:",
         "    for seed in seeds:",
-        "        results[label, seed] = solvers.solve(problem, method, seed=seed, x0=x0, **stopping, **options)",
+        f"        results[label, seed] = solvers.solve(problem, method, seed=seed, x0=x0{scored}, **stopping, "
+        "**options)",
         '        print(f"seed {seed}:", results[label, seed])',
     ]
     return "\n".join(lines) + "\n"

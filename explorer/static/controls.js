@@ -36,7 +36,17 @@ KINDS.box = (node, ui) => {
   const attributes = {key: node.name ?? node.class.split(" ")[0], class: node.class, style: style.join(";") || null}
   const folding = node.name && {"data-name": node.name, "data-open": ui.openness(node)}
   const more = {hidden: node.hidden, "aria-label": node.label, "data-waiting": node.awaits && ui.awaits(node.awaits)}
-  return h(node.tag ?? "div", {...attributes, ...folding, ...more}, drawAll(node.children, ui))
+  const onclick = (event) => {
+    const picked = event.target.closest("[data-pick]")
+    if (picked) ui.send(node.pick, picked.dataset.pick)
+  }
+  const onkeydown = (event) => {
+    if (!["Enter", " "].includes(event.key) || !event.target.closest("[data-pick]")) return
+    event.preventDefault()
+    event.stopPropagation()
+    onclick(event)
+  }
+  return h(node.tag ?? "div", {...attributes, ...folding, ...more, ...(node.pick && {onclick, onkeydown})}, drawAll(node.children, ui))
 }
 
 KINDS.text = (node, ui) => {
@@ -49,7 +59,10 @@ KINDS.text = (node, ui) => {
 KINDS.slot = (node) =>
   h("div", {key: node.name, class: classes("slot", node.class), hidden: node.hidden, "data-child": node.child, opaque: true})
 
-KINDS.button = (node, ui) => pressable(node, () => ui.send(node.id, node.address ? ownAddress() : null))
+KINDS.button = (node, ui) => {
+  const formula = node.markup && {markup: node.markup, maths: typesetter(ui)}
+  return pressable(node, () => ui.send(node.id, node.address ? ownAddress() : null), formula)
+}
 
 KINDS.fold = (node, ui) => pressable(node, () => ui.fold(node.target), {key: node.target, "data-folds": node.target})
 

@@ -76,3 +76,21 @@ function saveEncoded(name, encoded) {
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
   saveBlob(name, new Blob([bytes], {type: "application/octet-stream"}))
 }
+
+const STORE = "descent-explorer answers"
+
+/** An object that outlives the tab. It is sent once, and then what the server changes is laid over what is kept. */
+KINDS.memory = (node, ui) => {
+  const before = ui.memory[node.id]
+  ui.memory[node.id] = node.keep
+  let kept = "{}"
+  try {
+    kept = localStorage.getItem(STORE) ?? kept
+    if (node.keep && node.keep !== before) {
+      const merged = JSON.stringify({...JSON.parse(kept), ...JSON.parse(node.keep)})
+      localStorage.setItem(STORE, node.keep === "{}" && before ? "{}" : merged)
+    }
+  } catch {} // storage is switched off, or holds something else
+  if (!node.keep && before === undefined) ui.afterwards.push(() => ui.send(node.id, kept))
+  return h("span", {hidden: true})
+}

@@ -10,6 +10,7 @@ const SHAPES = {
   star: "M12 1L13.5 5.4H18.2L14.4 8.2L15.8 12.7L12 10L8.2 12.7L9.6 8.2L5.8 5.4H10.5Z",
 }
 const ICONS = {reset: "M3 3V8H8M3.5 8A6 6 0 1 1 4 13", save: "M9 2V12M5 8L9 12L13 8M3 15.5H15"}
+Object.assign(ICONS, {enlarge: "M3 7V3H7M11 3H15V7M15 11V15H11M7 15H3V11", shrink: "M3 7H7V3M11 3V7H15M15 11H11V15M7 15V11H3"})
 const DASHES = {solid: [], dashed: [6, 4], dotted: [2, 4]}
 const KEY_STEPS = {"+": [0, 0, 0.1], "=": [0, 0, 0.1], "-": [0, 0, -0.125]}
 Object.assign(KEY_STEPS, {ArrowLeft: [-0.1, 0, 0], ArrowRight: [0.1, 0, 0], ArrowUp: [0, -0.1, 0], ArrowDown: [0, 0.1, 0]})
@@ -20,7 +21,7 @@ function keyEntry(entry) {
   const paint = isStroked(entry) ? {stroke: entry.colour, fill: "none"} : {fill: entry.colour}
   const stroke = {"stroke-width": entry.width, "stroke-dasharray": DASHES[entry.dash].join(" ") || null}
   const path = h("path", {d: SHAPES[entry.shape], opacity: entry.alpha, ...paint, ...stroke})
-  return h("li", {}, h("svg", {viewBox: "0 0 24 14", "aria-hidden": true}, path), entry.label)
+  return h("li", {"data-pick": entry.pick || null}, h("svg", {viewBox: "0 0 24 14", "aria-hidden": true}, path), entry.label)
 }
 
 /** Zoom with + and -, pan with the arrows, and return with 0. */
@@ -114,7 +115,11 @@ KINDS.plot = (node, ui) => {
     button.append(h("svg", {viewBox: "0 0 18 18", "aria-hidden": true}, h("path", {d: ICONS[icon]})))
     return button
   }
+  const enlarged = ui.memory.enlarged === node.class
+  const resize = () => ui.draw((ui.memory.enlarged = enlarged ? null : node.class))
+  const onkeydown = (event) => enlarged && event.key === "Escape" && resize(event.stopPropagation())
   const tools = [
+    tool(enlarged ? "shrink" : "enlarge", enlarged ? "Back to its place" : "Fill the page", resize),
     tool("reset", "Undo the zoom", () => view()?.reset()),
     tool("save", "Save as a picture", (button) => view() && savePicture(view(), button.closest(".plot"))),
   ]
@@ -123,9 +128,10 @@ KINDS.plot = (node, ui) => {
   const spoken = {"aria-label": `${node.title}. Plus, minus, the arrow keys and 0 zoom and pan.`}
   return h(
     "div",
-    {key: node.class, class: classes("card plot", node.class)},
+    {key: node.class, class: classes("card plot", node.class, enlarged && "enlarged"), onkeydown},
     h("div", {class: "heading"}, h("h2", {}, node.title), drawAll(node.children, ui), tools),
     node.entries.length > 0 && h("ul", {class: "key"}, node.entries.map(keyEntry)),
+    node.advice && h("p", {class: "look-at muted"}, node.advice),
     h("div", {...canvas, ...spoken, onpointerover, onkeydown: (event) => steer(view(), event)}),
     node.handle && handle(node.handle, ui, view),
   )

@@ -103,7 +103,10 @@ def race(values: Values) -> dict[str, Any]:
     penalty = catalogue.penalty({**values, "loss": Function.name})
     penalised = values["shape"] != OWN and penalty is not None and penalty.formula
     methods = [
-        racer(each.method, **{**each.options, "multiplier": each.options.get("multiplier", 1) * values["step"]})
+        racer(
+            each.method,
+            **{**each.options, "multiplier": each.kind.checked(each.options).get("multiplier", 1) * values["step"]},
+        )
         if "multiplier" in each.kind.options and values["step"] != 1
         else racer(each.method, **each.options)
         for each in entrants(values["methods"])

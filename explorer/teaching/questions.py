@@ -70,7 +70,9 @@ def recalled(text: object) -> dict[str, Answer]:
     except (ValueError, AttributeError, RecursionError):
         return {}
     whole = (pair for pair in pairs if isinstance(pair[1], list) and len(pair[1]) == 2)
-    return {key[:200]: Answer(str(given)[:500], right if isinstance(right, bool) else None) for key, (given, right) in whole}
+    return {
+        key[:200]: Answer(str(given)[:500], right if isinstance(right, bool) else None) for key, (given, right) in whole
+    }
 
 
 def as_csv(answers: Answers) -> bytes:

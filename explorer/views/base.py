@@ -67,11 +67,15 @@ class Entry:
     width: float = 3.0
     alpha: float = 1.0
     hollow: bool = False
+    pick: str = ""
+    """The racer that a click on it singles out."""
 
 
 class Plot:
     """A Bokeh figure that is built afresh when its `key` changes, and otherwise only updated."""
 
+    advice = ""
+    """What to look at, in a line."""
     tools: tuple[str, ...] = ("BoxZoomTool",)
     """For a mouse. The browser adds them, which spares the server their models and leaves a finger free to scroll."""
 
@@ -106,7 +110,13 @@ class Plot:
     def node(self, *controls: form.Node) -> form.Node:
         """The plot, up to date, with these controls beside its title."""
         self.draw()
-        named = {"kind": "plot", "class": type(self).__name__, "title": self.title, "children": controls}
+        named = {
+            "kind": "plot",
+            "class": type(self).__name__,
+            "title": self.title,
+            "children": controls,
+            "advice": self.advice,
+        }
         return {**named, "entries": [vars(entry) for entry in self.legend], "tools": self.tools, "child": self._pane}
 
 

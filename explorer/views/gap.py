@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import Label, Span
+from bokeh.models import Label, Node, Span
 
-from explorer.model.labels import METRIC_LABELS, STANDINGS
+from explorer.model.labels import LINEAR, METRIC_LABELS, STANDINGS
 from explorer.model.outcome import Curve, floor_of
 from explorer.theme import theme
 from explorer.views.live import LivePlot, Mark, span
@@ -24,7 +24,8 @@ class GapPlot(LivePlot):
 
     @property
     def metric(self) -> str:
-        return self.state.outcome.metric if self.state.outcome else "gap"
+        measure = self.state.settings.measure
+        return self.state.outcome.measured(measure) if self.state.outcome else measure
 
     @property
     def optimum(self) -> Optimum | None:
@@ -32,7 +33,7 @@ class GapPlot(LivePlot):
 
     @property
     def logarithmic(self) -> bool:
-        return self.metric != "objective"
+        return self.metric not in LINEAR
 
     def labels(self) -> tuple[str, str]:
         title, axis = METRIC_LABELS[self.metric]
@@ -83,6 +84,8 @@ class GapPlot(LivePlot):
     def limits(self) -> tuple[float, float]:
         series = [self.values(curve, self.metric, 0) for curve in self.shown() if len(curve)]
         starts = [values[0] for values in series if np.isfinite(values[0])]
+        if self.metric == "distance" or (not self.logarithmic and not starts):
+            return span(series, self.logarithmic)
         if not self.logarithmic:
             return span([np.minimum(values, max(starts) + abs(max(starts))) for values in series if starts], False)
         settings = self.state.settings
@@ -95,15 +98,28 @@ class GapPlot(LivePlot):
         lowest = max(tol, min(map(self._floor, self.shown()))) if tol else top
         return span([[top, min(lowest, top / 10)], *(np.minimum(values, 1000 * max(starts)) for values in series)])
 
+    def _advice(self) -> str:
+        """What to do, if the plot is empty."""
+        state = self.state
+        if any(self.metric in curve.columns for curve in state.curves):
+            return ""
+        if self.metric.startswith("held_out") and not state.settings.held_out:
+            return "Set Held out to 0.25, and press Run."
+        if self.metric == "distance" and state.outcome and state.outcome.optimum and state.phase == "finished":
+            return "No minimiser is known here."
+        return "" if state.racing else "Press Run to start the race."
+
     def decorate(self, figure: Any) -> None:
-        self._hint = Label(x=24, y=24, x_units="screen", y_units="screen", text="Press Run to start the race.")
+        self._hint = Label(
+            x=Node(target="frame", symbol="center"), y=Node(target="frame", symbol="center"), text_align="center"
+        )
         self._floor_line = Span(location=1, line_color=theme(self.state.dark).muted, line_dash="dotdash")
         self._floor_label = Label(x=8, x_units="screen", y=1, y_offset=3, text="")
         figure.center += [self._hint, self._floor_line, self._floor_label]
 
     def update(self) -> None:
         super().update()
-        self._hint.visible = not self.state.curves
+        self._hint.text = self._advice()
         floor = floor_of(self.optimum)
         in_view = self.optimum is not None and floor >= self.figure.y_range.start
         self._floor_line.update(location=floor, visible=in_view)

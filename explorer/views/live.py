@@ -3,14 +3,15 @@
 import contextlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, VArea
+from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, Span, VArea
 
 from explorer.model.labels import AXIS_LABELS
 from explorer.model.outcome import Curve
+from explorer.model.state import State
 from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure, one_way
 from solvers.arrays import Floats
@@ -41,17 +42,19 @@ class Mark:
             glyph = Line(x="x", y=self.columns[0], **style)
         return GlyphRenderer(data_source=source, glyph=glyph, selection_glyph=None, nonselection_glyph=None)
 
-    def entry(self, label: str, colour: str, fade: float = 1.0) -> Entry:
+    def entry(self, label: str, colour: str, faded: float = 1.0) -> Entry:
         if len(self.columns) == 2:
             return Entry(label, colour, "band", alpha=0.3)
-        return Entry(label, colour, dash=self.dash, width=self.width + 0.5, alpha=self.alpha * fade)
+        return Entry(label, colour, dash=self.dash, width=self.width + 0.5, alpha=self.alpha * faded)
 
 
 def _name(curve: Curve) -> str:
     return curve.label + " (pinned)" * bool(curve.pinned_from)
 
 
-def _fade(curve: Curve) -> float:
+def fade(curve: Curve, state: State) -> float:
+    if state.singled != curve.label and any(each.label == state.singled for each in state.curves):
+        return 0.15
     return 0.45 if curve.pinned_from else 1.0
 
 
@@ -66,7 +69,7 @@ class _Lane:
         self.curve: Curve | None = None
         self.revision, self.rows = -1, 0
 
-    def assign(self, curve: Curve | None, marks: Sequence[Mark], scale: float, plain: str) -> list[Any]:
+    def assign(self, curve: Curve | None, marks: Sequence[Mark], scale: float, plain: str, faded: float) -> list[Any]:
         """Returns the renderers that are new."""
         if curve is not self.curve:
             self.curve, self.revision = curve, -1
@@ -80,7 +83,7 @@ class _Lane:
             if curve is not None and mark in marks:
                 part, alpha = ("fill", 0.16) if len(mark.columns) == 2 else ("line", mark.alpha)
                 renderer.glyph.update(
-                    **{f"{part}_color": plain if mark.shared else curve.colour, f"{part}_alpha": alpha * _fade(curve)}
+                    **{f"{part}_color": plain if mark.shared else curve.colour, f"{part}_alpha": alpha * faded}
                 )
         for renderer in new.values():
             one_way(renderer)
@@ -147,6 +150,8 @@ class LivePlot(Plot):
         figure.left[0].ticker.desired_num_ticks = 6 if self.names_methods else 4
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None
+        self._looks: list[tuple[str, float]] = []
+        self._moments: list[Span] = []
         self._limits: tuple[float, float] | None = None
         # An invisible stroke gives the horizontal axis a range before there are any data.
         reach = _FIRST_REACH[settings.axis]
@@ -163,18 +168,25 @@ class LivePlot(Plot):
     def _assign(self) -> bool:
         """Give each curve a lane. Return whether anything changed."""
         wanted = [(curve, [mark for mark in self.marks() if self.applies(mark, curve)]) for curve in self.shown()]
-        if wanted == self._assigned:
+        looks = [(curve.label, fade(curve, self.state)) for curve, _ in wanted]
+        if (wanted, looks) == (self._assigned, self._looks):
             return False
-        self._assigned = wanted
+        self._assigned, self._looks = wanted, looks
         self._lanes += [_Lane(self.marks()) for _ in wanted[len(self._lanes) :]]
         for i, lane in enumerate(self._lanes):
             curve, marks = wanted[i] if i < len(wanted) else (None, [])
-            self._new += lane.assign(curve, marks, self._scale, theme(self.state.dark).text)
+            self._new += lane.assign(
+                curve, marks, self._scale, theme(self.state.dark).text, 1.0 if curve is None else looks[i][1]
+            )
         return True
 
     def _entries(self) -> list[Entry]:
         main, colours = self.marks()[0], theme(self.state.dark)
-        named = [main.entry(_name(curve), curve.colour, _fade(curve)) for curve in self.shown() if self.names_methods]
+        named = [
+            replace(main.entry(_name(curve), curve.colour, fade(curve, self.state)), pick=curve.label)
+            for curve in self.shown()
+            if self.names_methods
+        ]
         used = [mark for mark in self.marks() if mark.meaning and any(mark in marks for _, marks in self._assigned)]
         return [
             *named,
@@ -196,6 +208,18 @@ class LivePlot(Plot):
         lane.revision, lane.rows = curve.revision, len(curve)
         return True
 
+    def _mark_moments(self) -> None:
+        """A line across the plot wherever a step was changed, and at the moment on show."""
+        state, axis = self.state, self.state.settings.axis
+        wanted = [(at, curve.colour, [2, 3]) for curve in self.shown() for at in curve.steered(axis)]
+        wanted += [(state.position, theme(state.dark).text, [])] * (state.position < math.inf)
+        if new := [Span(dimension="height", line_width=1.5) for _ in wanted[len(self._moments) :]]:
+            self._moments, self.figure.center = self._moments + new, [*self.figure.center, *new]
+        for i, line in enumerate(self._moments):
+            line.visible = i < len(wanted)
+            if line.visible:
+                line.location, line.line_color, line.line_dash = wanted[i]
+
     def update(self) -> None:
         self.title, self.figure.left[0].axis_label = self.labels()
         changed = [self._assign(), *(self._feed(lane, lane.curve) for lane in self._lanes if lane.curve is not None)]
@@ -204,6 +228,7 @@ class LivePlot(Plot):
                 self.figure.renderers, self._new = [*self.figure.renderers, *self._new], []
                 self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes]
         self.legend = self._entries()
+        self._mark_moments()
         if (any(changed) or not self.state.racing) and (limits := self.limits()) != self._limits:
             self._limits = low, high = limits
             self.figure.y_range.update(start=low, end=high, reset_start=low, reset_end=high)

@@ -11,7 +11,7 @@ from explorer.model.outcome import Curve
 from explorer.model.state import State
 from explorer.theme import FONT, theme
 from explorer.views.base import Entry, Plot, blank_figure
-from explorer.views.live import LivePlot, Mark, span
+from explorer.views.live import LivePlot, Mark, fade, span
 from solvers.arrays import Floats
 from solvers.problems import offers
 from solvers.running.optimum import known_optimum
@@ -98,7 +98,8 @@ class SolutionPlot(Plot):
                 "x", "y", source=source, color=curve.colour, fill_alpha="fill", size=size, name=curve.label
             )
             items.append(dots)
-            self.legend.append(Entry(curve.label, curve.colour, "circle"))
+            self.legend.append(Entry(curve.label, curve.colour, "circle", pick=curve.label))
+        self._dots = items[len(items) - len(curves) :]
         figure.add_tools(HoverTool(renderers=items, tooltips="@name: @y ($name)"))
         if not first:
             self._name_features(figure, common["name"], np.searchsorted(shown, largest[:MAX_NAMED]))
@@ -156,9 +157,12 @@ class SolutionPlot(Plot):
             state.jobs.start(_RITZ_JOB, work, lambda values: self._place(source, curve, x, -values))
 
     def update(self) -> None:
-        for source, curve in zip(self._sources, self._curves(), strict=True):
-            if curve.x is not None and self._drawn.get(curve) is not curve.x:
-                self._follow(source, curve, curve.x)
+        for source, dots, curve in zip(self._sources, self._dots, self._curves(), strict=True):
+            x = curve.at(self.state.settings.axis, self.state.position).x
+            if x is not None and self._drawn.get(curve) is not x:
+                self._follow(source, curve, x)
+            dots.visible, dots.glyph.line_alpha = x is not None, fade(curve, self.state)
+            dots.glyph.fill_color = curve.colour if dots.glyph.line_alpha == 1 else None
         low, high = self._limits
         if self._target is None and self._drawn:
             low, high = self._range([np.clip(source.data["y"], -1e12, 1e12) for source in self._sources])
@@ -188,7 +192,8 @@ class DetailPlot(LivePlot):
         return self.detail[1:]
 
     def marks(self) -> Sequence[Mark]:
-        return (Mark((self.detail[0],), width=2),)
+        sparse = [Mark(("sparse_nonzeros",), "before averaging", "dashed", 1.5)] * (not self.logarithmic)
+        return Mark((self.detail[0],), width=2), *sparse
 
     def limits(self) -> tuple[float, float]:
         problem = problem_of(self.state)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from explorer.model.labels import STEP_LABELS
 from explorer.views.live import LivePlot, Mark, span
 
-_VIEWS = {
-    "step": ("Step sizes", "effective step", (Mark(("step",), width=2), Mark(("step_low", "step_high"), "all blocks"))),
-    "weights": ("Weights", "weight", (Mark(("A",), "Aₖ"), Mark(("a",), "aₖ", "dashed", 1.5))),
-    "momentum": ("Momentum", "extrapolation", (Mark(("momentum",)),)),
+_MARKS = {
+    "step": (Mark(("step",), width=2), Mark(("step_low", "step_high"), "all blocks")),
+    "weights": (Mark(("A",), "Aₖ"), Mark(("a",), "aₖ", "dashed", 1.5)),
+    "momentum": (Mark(("momentum",)),),
 }
 
 
@@ -19,7 +20,7 @@ class StepPlot(LivePlot):
         return self.state.settings.step_view != "momentum"
 
     def labels(self) -> tuple[str, str]:
-        title, axis, marks = _VIEWS[self.state.settings.step_view]
+        (title, axis, _), marks = STEP_LABELS[self.state.settings.step_view], self.marks()
         started = [curve for curve in self.shown() if len(curve)]
         lacking = started and not any(self.applies(marks[0], curve) for curve in started)
         return title + ": none in this race" * bool(lacking), axis
@@ -34,4 +35,4 @@ class StepPlot(LivePlot):
         return max(low, span([usual])[0] / 1e3) if usual else low, high
 
     def marks(self) -> Sequence[Mark]:
-        return _VIEWS[self.state.settings.step_view][2]
+        return _MARKS[self.state.settings.step_view]

@@ -19,7 +19,8 @@ class ResultsTable:
         state, now = self.state, time.monotonic()
         if not state.phase == self._phase == "running" or now - self._drawn >= _SECONDS_BETWEEN_UPDATES:
             metric = state.outcome.metric if state.outcome else "gap"
-            self._drawn, self._markup = now, table(state.curves, metric, state.phase == "paused")
+            curves = [curve.at(state.settings.axis, state.position) for curve in state.curves]
+            self._drawn, self._markup = now, table(curves, metric, state.phase == "paused", state.singled)
         self._phase = state.phase
         results = form.text(self._markup, "results figures", scrolls="Results")
         if not state.presenting:

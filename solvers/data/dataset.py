@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from solvers import checks
 from solvers.arrays import Floats, Matrix, dense, squared_norms
 from solvers.data import held_out
 from solvers.data.labels import read_targets
@@ -37,6 +38,8 @@ class Dataset:
     """
 
     _scalings: tuple[Scaling, ...] = ()
+    _held_out: "Dataset | None" = None
+    """The rows that a page has set aside from these."""
 
     def __init__(
         self,
@@ -138,7 +141,9 @@ class Dataset:
 
         Scale the training part afterwards. `solve` gives the held-out part the same scaling.
         """
-        held = np.isin(np.arange(self.n_samples), held_out.drawn_rows(self.y, fraction, seed))
+        return self._parted(np.isin(np.arange(self.n_samples), held_out.drawn_rows(self.y, fraction, seed)))
+
+    def _parted(self, held: Any) -> tuple["Dataset", "Dataset"]:
         leak = " The columns were scaled with both parts in view." * any(
             each.factors is not None for each in self._scalings
         )
@@ -147,11 +152,24 @@ class Dataset:
 
     def _with(self, X: Matrix, y: Floats, note: str, *scalings: Scaling) -> "Dataset":
         new = Dataset(X, y, name=self.name, feature_names=self._feature_names, notes=(*self.notes, note))
-        new._scalings = (*self._scalings, *scalings)
+        new._scalings, new._held_out = (*self._scalings, *scalings), self._held_out
         return new
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.n_samples} x {self.n_features}, {self.density:.0%} nonzero)"
+
+
+def with_rows_set_aside(data: Dataset, amount: float) -> Dataset:
+    """The training rows, which carry the others: a fraction drawn at random or, from 1 up, that many last rows."""
+
+    def make() -> Dataset:
+        if amount >= 1:
+            last = checks.whole("The number of rows held out", amount, at_most=data.n_samples - 1)
+        train, test = data._parted(np.arange(data.n_samples)[::-1] < last) if amount >= 1 else data.split(amount)
+        train._held_out = test
+        return train
+
+    return data.memo.get("set aside", lambda: Memo(1)).get(amount, make)
 
 
 def in_the_form_of(train: Dataset, test: Dataset) -> Dataset:

@@ -117,9 +117,14 @@ class Multiplier(Number):
             return value if isinstance(value, Schedule) else number
         try:
             first, *rest = value.split(";")
-            schedule, pairs = Schedule(first), [(int(k), float(factor)) for factor, k in (each.split("@") for each in rest)]
+            schedule, pairs = (
+                Schedule(first),
+                [(int(k), float(factor)) for factor, k in (each.split("@") for each in rest)],
+            )
         except ValueError:
-            raise ValueError(f'{self.name} must be a number, or changes such as "1;4@120", not {value[:40]!r}.') from None
+            raise ValueError(
+                f'{self.name} must be a number, or changes such as "1;4@120", not {value[:40]!r}.'
+            ) from None
         super().check(float(schedule))
         check = super().check
         schedule.changes = {checks.whole("An iteration", k, at_least=0): check(factor) for k, factor in sorted(pairs)}

@@ -55,6 +55,9 @@ def test_what_a_lesson_claims_is_what_happens(name):
         outcome = raced(state).outcome
         assert step.claims and place.is_shown_by(outcome.settings)
         assert [claim.text for claim in step.claims if not claim.holds(outcome)] == []
+        if step.question:
+            truth = step.question.truth(outcome)
+            assert len(truth) == 1 if step.question.choices else np.isfinite(truth)
 
 
 def test_a_false_claim_is_caught():
