@@ -3,12 +3,20 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from importlib import metadata
 from typing import NoReturn
 
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _version() -> str:
+    try:
+        return f"Descent Explorer {metadata.version('descent-explorer')}"
+    except metadata.PackageNotFoundError:
+        return "Descent Explorer, from a checkout that is not installed"
 
 
 def parser(solving: bool = True) -> Parser:
@@ -18,6 +26,7 @@ def parser(solving: bool = True) -> Parser:
         description="Race first-order optimisation methods. With no command, opens the dashboard.",
         allow_abbrev=False,
     )
+    main.add_argument("--version", action="version", version=_version())
     main.add_argument("--port", type=int, help="the port to serve on (default: 5006, or a free one if that is taken)")
     main.add_argument("--address", default="127.0.0.1", help="the address to listen on (default: this machine only)")
     main.add_argument(

@@ -3,6 +3,8 @@
 The names in `__all__` are the public interface. The subpackages are private and may change.
 """
 
+from typing import TYPE_CHECKING
+
 from solvers.data.dataset import Dataset
 from solvers.data.download import sample_dataset
 from solvers.data.hard import hard_instance
@@ -26,7 +28,20 @@ from solvers.running.path import path
 from solvers.running.solve import lipschitz, solve
 from solvers.running.sweep import sweep
 
+if TYPE_CHECKING:
+    from solvers.estimators import Classifier, Regressor
+
 _registry.discover()
+
+
+def __getattr__(name: str) -> type:
+    """The estimators are loaded when first asked for, since scikit-learn is slow to import."""
+    if name not in ("Classifier", "Regressor"):
+        raise AttributeError(f"module 'solvers' has no attribute {name!r}")
+    from solvers import estimators
+
+    return getattr(estimators, name)
+
 
 __all__ = [
     "L0",
@@ -36,6 +51,7 @@ __all__ = [
     "Box",
     "CappedL1",
     "Card",
+    "Classifier",
     "Dataset",
     "EigenProblem",
     "ElasticNet",
@@ -49,6 +65,7 @@ __all__ = [
     "NonNegative",
     "Number",
     "Problem",
+    "Regressor",
     "Ridge",
     "Simplex",
     "check",

@@ -23,6 +23,12 @@ def test_solve_prints_one_json_object(capsys, tmp_path):
     assert report["x"] == pytest.approx([math.log(13 / 7)], abs=1e-5)
 
 
+def test_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out.startswith("Descent Explorer")
+
+
 def test_regression_fits_two_valued_targets_as_they_stand(capsys, tmp_path):
     (file := tmp_path / "t").write_text("a,y\n1,1\n2,2\n")
     out = solve(capsys, file, "--loss", "squared", "--method", "prox-newton", "--json")[1]
