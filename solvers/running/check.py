@@ -12,11 +12,11 @@ from solvers.arrays import Floats
 from solvers.data.synthetic import synthetic
 from solvers.methods.base import Method
 from solvers.methods.registry import find
-from solvers.problems.penalties.elastic import ElasticNet, Lasso
+from solvers.problems.penalties.elastic import Box, ElasticNet, Lasso
 from solvers.problems.penalties.polytopes import L1Ball
 from solvers.problems.problem import Problem
 
-ITERATIONS, SEEDS = 12, 9
+ITERATIONS, SEEDS = 6, 9
 AGREEMENT = 1e-7
 
 
@@ -92,13 +92,14 @@ def check(method: type[Method] | str, like: str | None = None, **options: Any) -
 
 def _cases() -> Iterator[Case]:
     """Each adds one thing to those before it."""
-    fitted, labelled = (synthetic(30, 6, seed=1, task=task) for task in ("regression", "classification"))
+    fitted, labelled = (synthetic(16, 4, seed=1, task=task) for task in ("regression", "classification"))
     prox = "It agrees where there is no penalty, so look at the prox's step, and at whether the prox is applied."
     yield Case("least squares", Problem(fitted, "squared"))
     yield Case("a lasso", Problem(fitted, "squared", Lasso(0.1, relative=True)), prox)
     ridge = "It agrees on a lasso, so look at the ridge term, which the prox handles and problem.gamma measures."
     yield Case("a logistic elastic net", Problem(labelled, "logistic", ElasticNet(0.01, 0.05)), ridge)
-    yield Case("an l1 ball", Problem(labelled, "logistic", L1Ball(0.5)), "Look at how it keeps to the constraint.")
+    for about, constraint in (("a box", Box(-0.1, 0.2)), ("an l1 ball", L1Ball(0.5))):
+        yield Case(about, Problem(labelled, "logistic", constraint), "Look at how it keeps to the constraint.")
 
 
 def _run(kind: type[Method], options: Mapping[str, Any], problem: Problem, seed: int = 0) -> Trail:

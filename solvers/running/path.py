@@ -84,7 +84,7 @@ def _weights(problem: Problem, l1: Any) -> Floats:
     if l1 is None:
         if not problem.lambda_max:
             raise ValueError("The solution is zero at every weight, so there is no path.")
-        return cast(Floats, problem.lambda_max * np.geomspace(1, DEPTH, COUNT))
+        return cast(Floats, problem.lambda_max * np.geomspace(1 + 1e-12, DEPTH, COUNT))  # rounding must let none in
     if np.ndim(l1) != 1 or not len(l1):
         raise ValueError("l1 must be a list of weights.")
     return np.array([checks.number("Each weight in l1", weight, above=0) for weight in l1])

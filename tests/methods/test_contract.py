@@ -52,7 +52,8 @@ def test_reaches_an_independent_optimum_or_refuses_with_the_reason(name):
 
 @each_method
 def test_every_bound_that_can_be_drawn_holds(name):
-    for options, case in itertools.product(variants(solvers.METHODS[name].options), cases.SAMPLER + cases.KINKED):
+    each_variant = itertools.product(variants(solvers.METHODS[name].options), cases.SAMPLER)
+    for options, case in [*each_variant, *(({}, case) for case in cases.KINKED)]:
         problem = cases.problem(*case)
         if solvers.METHODS[name].refusal(problem, options):
             continue

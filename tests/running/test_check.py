@@ -23,7 +23,7 @@ def edited(lab, old, new):
     return names["Mine"]
 
 
-@pytest.mark.parametrize(("number", "lab"), enumerate(LIKE, 1))
+@pytest.mark.parametrize(("number", "lab"), list(enumerate(LIKE, 1)))
 def test_a_lab_runs_blank_and_passes_when_solved(number, lab, request):
     notebook = json.loads(next(LABS.glob(f"{number}-*.ipynb")).read_text("utf-8"))
     blank, *rest = ("".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code")
