@@ -118,7 +118,9 @@ class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         random_state: Any = None,
         options: Mapping[str, Any] | None = None,
     ) -> None:
-        vars(self).update({name: value for name, value in locals().items() if name != "self"})
+        self.method, self.l1, self.l2, self.fit_intercept, self.loss = method, l1, l2, fit_intercept, loss
+        self.penalty, self.tol, self.max_passes, self.warm_start = penalty, tol, max_passes, warm_start
+        self.random_state, self.options = random_state, options
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
@@ -164,7 +166,9 @@ class Regressor(RegressorMixin, _LinearModel):  # type: ignore[misc]
         random_state: Any = None,
         options: Mapping[str, Any] | None = None,
     ) -> None:
-        vars(self).update({name: value for name, value in locals().items() if name != "self"})
+        self.method, self.l1, self.l2, self.fit_intercept, self.loss = method, l1, l2, fit_intercept, loss
+        self.penalty, self.tol, self.max_passes, self.warm_start = penalty, tol, max_passes, warm_start
+        self.random_state, self.options = random_state, options
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, y_numeric=True)

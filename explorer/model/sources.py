@@ -70,7 +70,7 @@ def _hard(name: str, label: str, settings: tuple[str, ...], *methods: Any, **fol
 
 _EXACT = {"constant": "block"}
 CYCLE = "if(x < 1, 12.5*x^2, if(x < 2, x^2/2 + 24*x - 12, 12.5*x^2 - 24*x + 36))"
-_HARD = {
+_HARD: dict[str, tuple[str, tuple[str, ...], list[Any], dict[str, Any]]] = {
     "nesterov-worst": (
         "Nesterov's worst function",
         ("d",),

@@ -119,7 +119,9 @@ class DataPage(Page):
             self.state.page = "Race"
 
     def _test_on(self) -> None:
-        state, test = self.state, self._draft and self._draft.data
+        state, test = self.state, self._draft.data if self._draft else None
+        if test is None:
+            return
 
         def use(joined: Dataset) -> None:
             self._discard()
@@ -127,9 +129,8 @@ class DataPage(Page):
             state.settings.assign({"held_out": float(test.n_samples), "measure": "held_out_loss"})
             state.page = "Race"
 
-        if test:
-            work = partial(draft.with_test_rows, state.own_data, max(0, int(state.settings.held_out)), test)
-            state.jobs.start(_READING, work, use, lambda why: self._show(draft.refused(self._file[0], why)))
+        work = partial(draft.with_test_rows, state.own_data, max(0, int(state.settings.held_out)), test)
+        state.jobs.start(_READING, work, use, lambda why: self._show(draft.refused(self._file[0], why)))
 
     def content(self) -> form.Node:
         examples = [form.button(label, help, partial(self._example, name)) for label, (name, help) in _EXAMPLES.items()]

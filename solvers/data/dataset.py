@@ -175,7 +175,7 @@ def with_rows_set_aside(data: Dataset, amount: float) -> Dataset:
 def in_the_form_of(train: Dataset, test: Dataset) -> Dataset:
     """Held-out rows with the training rows' columns, and the scaling that was fitted to those alone."""
     done = len(test._scalings)
-    pairs = zip(test._scalings, train._scalings, strict=False)
+    pairs: Any = zip(test._scalings, train._scalings, strict=False)
     if done > len(train._scalings) or not all(
         np.array_equal(a, b) for x, y in pairs for a, b in zip(x, y, strict=True)
     ):

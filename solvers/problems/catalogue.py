@@ -21,7 +21,7 @@ def objectives() -> dict[str, type[Declared]]:
 
 def settings() -> dict[str, Setting]:
     """Every setting that anything declares."""
-    owners = (Problem, *objectives().values(), *PENALTIES.values())
+    owners: tuple[type[Declared], ...] = (Problem, *objectives().values(), *PENALTIES.values())
     return {setting.name: setting for owner in owners for setting in owner.settings}
 
 

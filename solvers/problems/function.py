@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import scipy.sparse as sp
@@ -115,11 +115,10 @@ class Function(Problem):
         if not (callable(jac) or jac in (None, True, False, "2-point", "3-point")):
             raise ValueError("jac must be a function, or True if fun returns the gradient too.")
         given = jac if callable(jac) else jac is True
-        loss = (
-            Whole(self.typed, self.typed.gradient, ())
-            if self.typed
-            else Whole(fun, given, args if isinstance(args, tuple) else (args,))
-        )  # type: ignore[arg-type]
+        if self.typed:
+            loss = Whole(self.typed, self.typed.gradient, ())
+        else:
+            loss = Whole(cast(Any, fun), given, args if isinstance(args, tuple) else (args,))
         name, names = (
             (self.typed.text, self.typed.names) if self.typed else (getattr(fun, "__name__", "function"), None)
         )

@@ -13,13 +13,13 @@ from solvers.problems.problem import Problem
 ROUND, MAX_ROUNDS = 100, 1000
 
 
-def gradient_optimum(problem: Problem) -> Optimum:
+def gradient_optimum(problem: Problem, rounds: int = MAX_ROUNDS) -> Optimum:
     fista = Fista(problem, problem.prox(np.zeros(problem.d), 0.0), np.random.default_rng(0), {"restart": True})
     fista.setup()
     x, best, stalled = fista.solution(), Optimum(None, math.nan, math.inf), 0
     scale, falls = problem.objective(x), [math.inf]
     value = scale
-    for _ in range(MAX_ROUNDS):
+    for _ in range(rounds):
         fista.advance(ROUND)
         raise_any_failure()
         before, value = value, problem.objective(x := fista.solution())

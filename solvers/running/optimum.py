@@ -14,7 +14,7 @@ from solvers.problems.base import BaseProblem, Optimum
 from solvers.problems.duality import duality_gap
 from solvers.problems.penalties.elastic import ConvexPenalty
 from solvers.problems.problem import Problem
-from solvers.running.conic_optimum import conic_optimum
+from solvers.running.conic_optimum import constrained_optimum, hinge_optimum
 from solvers.running.fused_optimum import fused_optimum
 from solvers.running.gradient_optimum import gradient_optimum
 
@@ -120,7 +120,8 @@ def _no_minimiser(problem: Problem, x: Floats) -> Optimum:
 REFERENCE_SOLVERS: dict[str, Callable[[Problem], Optimum]] = {
     "newton": _by_newton,
     "barrier": fused_optimum,
-    "interior point": conic_optimum,
+    "interior point": hinge_optimum,
+    "constrained newton": constrained_optimum,
     "gradient": gradient_optimum,
 }
 """By the name that a problem gives as `certified_by`."""

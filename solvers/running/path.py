@@ -46,7 +46,8 @@ def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out
         raise ValueError("A path varies the weight of the l1 term, and a constraint has none.")
     if refusal := ProxNewton.refusal(problem):
         raise ValueError(f"A path is found by proximal Newton. {refusal}")
-    weights, x = _weights(problem, l1), np.zeros(problem.d)
+    weights = _weights(problem, l1)
+    x: Floats = np.zeros(problem.d)
     tol = 1e-9 * problem.f(x) if tol is None else checks.number("tol", tol, above=0)
     test = None if held_out is None else HeldOut(problem, held_out)
     points, gaps = np.zeros((len(weights), problem.d)), np.zeros(len(weights))

@@ -131,13 +131,17 @@ def test_a_strong_form_gains_with_a_ridge_and_is_the_plain_one_without(name):
     assert np.array_equal(*(solve(flat, name, tol=0, max_iter=12, strong=strong).x for strong in (True, False)))
 
 
+STEPLESS = ("prox-newton", "cg", "bfgs", "l-bfgs", "frank-wolfe", "sdca")
+"""No option sets their step."""
+
+
 @pytest.mark.parametrize("name", solvers.METHODS)
 def test_a_hint_names_only_options_that_the_method_has(name):
     kind = solvers.METHODS[name]
     everyones = {option for each in solvers.METHODS.values() for option in each.options}
     for options in variants(kind.options):
         named = set(advice.on_divergence(kind, options).partition(":")[2].strip(".").split()) & everyones
-        assert named <= set(kind.options) and bool(named) == bool(kind.options)
+        assert named <= set(kind.options) and bool(named) == (name not in STEPLESS)
     assert kind.checked(kind.printed).keys() == kind.printed.keys()
 
 

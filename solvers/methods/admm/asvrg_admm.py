@@ -31,7 +31,7 @@ class AsvrgAdmm(AdmmMethod):
     name = "asvrg-admm"
     label = "ASVRG-ADMM"
     purpose = "SVRG-ADMM with momentum."
-    aka = ("splitting", "fused lasso", "momentum")
+    aka: ClassVar[tuple[str, ...]] = ("splitting", "fused lasso", "momentum")
     accelerate = True
     printed: ClassVar = {"published": True}
     card = Card(

@@ -102,6 +102,7 @@ class FrankWolfe(CompiledMethod):
     aka = ("conditional gradient", "projection-free", "away steps")
     needs = (offers.VECTOR, offers.GRADIENT, offers.CONVEX, offers.VERTICES)
     reads_columns = converges = False
+    overshoots = True
     card = Card(
         summary="Move towards the vertex that the gradient likes best. The fall that this promises bounds the true "
         "gap, and is the trace's own_gap.",

@@ -52,6 +52,7 @@ class MirrorDescent(CompiledMethod):
     aka = ("exponentiated gradient", "multiplicative weights", "entropy", "Bregman")
     needs = (offers.VECTOR, offers.CONVEX, offers.ENTROPY)
     reads_columns = converges = False
+    overshoots = True
     card = Card(
         summary="Gradient descent that measures a move by the entropy, not by its length. The point is a mixture of "
         "the vertices, and each step multiplies their weights.",

@@ -1,6 +1,7 @@
 """Stochastic dual coordinate ascent."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from solvers.problems import offers
 
 
 @inline
-def _primal(P: Model, w: Floats, x: Floats, i: int) -> None:
+def _primal(P: Model, w: Floats, x: Floats, i: Any) -> None:
     x[i] = shrink(P.g, w[i], P.g.l1 / P.gamma, 1.0)
 
 

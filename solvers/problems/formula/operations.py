@@ -48,7 +48,7 @@ FUNCTIONS = {
     "min": Operation(np.minimum, lambda v, a, b: (1.0 * (a <= b), 1.0 * (a > b)), r"\min(#0, #1)", 2),
     "max": Operation(np.maximum, lambda v, a, b: (1.0 * (a >= b), 1.0 * (a < b)), r"\max(#0, #1)", 2),
     "if": Operation(
-        lambda c, a, b: np.where(c, a, b)[()],
+        lambda c, a, b: np.asarray(np.where(c, a, b))[()],
         lambda v, c, a, b: (0.0, 1.0 * c, 1.0 - c),
         r"\begin{cases} #1 & #0 \\ #2 & \text{otherwise} \end{cases}",
         3,

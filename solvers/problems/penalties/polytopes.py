@@ -27,7 +27,7 @@ def _onto_simplex(u: Floats, radius: float) -> Floats:
 
 @dataclass(frozen=True)
 class Polytope(Penalty):
-    separable = False
+    separable, certified_by = False, "constrained newton"
     lineup = Lineup(("frank-wolfe", "mirror-descent", "ista", "fista"), 2000)
     settings = (dataclasses.replace(RADIUS, symbol="radius"),)
     code: ClassVar[int]
