@@ -16,7 +16,7 @@ _MARKS = (Mark(("curvature",), "curvature met", width=1, alpha=0.8), Mark(("L_es
 class ConstantsPlot(LivePlot):
     """During a race it shows that race's problem. Otherwise it follows the settings, the partition above all."""
 
-    advice = "Steps are set from L or M. The further below them the curvature met, the longer a step could be."
+    advice = "Curvature far below L and M means room for a longer step."
 
     @property
     def problem(self) -> Any:

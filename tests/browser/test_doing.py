@@ -103,6 +103,7 @@ def test_a_test_file(open_tab):
     tab = open_tab("?page=Data&methods=fista&max_passes=20&pace=full", ready="text=Your own data")
     tab.upload("train.csv", b"size,colour,y\n1,blue,yes\n2,red,no\n3,red,no\n0.5,blue,yes\n")
     tab.press("Use these data")
+    tab.see("train.csv (4 × 3)")
     tab.press("Data")
     tab.upload("test.csv", b"colour,size,y\nred,4,no\nteal,1,yes\nblue,0.2,yes\n")
     tab.press("Test on them")
