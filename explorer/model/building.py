@@ -31,6 +31,8 @@ _kept: list[Preview] = []
 
 def _is_brief(values: dict[str, Any]) -> bool:
     """Whether no setting can make the problem slow to build. A penalty that links blocks may have a graph to learn."""
+    if not all(part.__module__.startswith("solvers.") for part in catalogue.parts(values)):
+        return True  # it has to be: no worker knows what was registered in this process
     separable = all(getattr(part, "separable", True) for part in catalogue.parts(values))
     return catalogue.kind(values).uses_data and is_stored(values["dataset"]) and separable
 

@@ -70,14 +70,11 @@ def test_a_new_penalty_works_in_the_library(registered):
 
 
 def test_a_new_penalty_works_in_the_page_and_in_a_link(registered):
-    from explorer.controls.sidebar import sections
+    from explorer.controls.sidebar import Sidebar
 
     state = states.raced(penalty="pull", centre=0.5, methods=["fista", "a-coder"], tol=1e-6)
-    assert (
-        "pull, towards 0.5" in state.outcome.caption
-        and "Pull" in str(sections(state))
-        and "Centre" in str(sections(state))
-    )
+    sidebar = str(Sidebar(state).sections())
+    assert "pull, towards 0.5" in state.outcome.caption and "Pull" in sidebar and "Centre" in sidebar
     assert {end["status"] for end in offered.ends(state.outcome).values()} == {"converged"}
     query = link.query(state.settings.to_dict())
     assert "penalty=pull&centre=0.5" in query
