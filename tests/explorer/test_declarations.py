@@ -91,7 +91,7 @@ def test_a_new_loss_needs_no_compiled_branch(registered):
 
 
 def picked(name, value):
-    values = {**defaults(), "dataset": "synthetic", "n": 50, "d": 12, "tol": 0.0}
+    values = {**defaults(), "dataset": "synthetic", "n": 50, "d": 12, "tol": 0.0, "pace": "full"}
     return {**values, **presets.following(values, name, value), "max_passes": 12}
 
 
