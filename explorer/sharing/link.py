@@ -33,7 +33,8 @@ def _value(word: str) -> Any:
 def query(values: Mapping[str, Any]) -> str:
     """Such as v=1&dataset=sonar&...&methods=a-coder,fista:restart~true:multiplier~2."""
     standard = defaults()
-    names = [*recipe.relevant(values), *_RACE, *(name for name in ("rtol", *DISPLAY) if values[name] != standard[name])]
+    names = [*recipe.relevant(values), *_RACE, "rtol", *DISPLAY]
+    names = [name for name in names if name not in ("held_out", "rtol", *DISPLAY) or values[name] != standard[name]]
     racers = (
         ":".join([entry["method"], *(f"{name}~{_word(value)}" for name, value in entry["options"].items())])
         for entry in values["methods"]

@@ -117,7 +117,9 @@ KINDS.plot = (node, ui) => {
   }
   const enlarged = ui.memory.enlarged === node.class
   const resize = () => ui.draw((ui.memory.enlarged = enlarged ? null : node.class))
-  const onkeydown = (event) => enlarged && event.key === "Escape" && resize(event.stopPropagation())
+  const onkeydown = (event) => {
+    if (enlarged && event.key === "Escape") resize(event.stopPropagation())
+  }
   const tools = [
     tool(enlarged ? "shrink" : "enlarge", enlarged ? "Back to its place" : "Fill the page", resize),
     tool("reset", "Undo the zoom", () => view()?.reset()),

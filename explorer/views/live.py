@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, Span, VArea
+from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, VArea, VSpan
 
 from explorer.model.labels import AXIS_LABELS
 from explorer.model.outcome import Curve
@@ -151,7 +151,8 @@ class LivePlot(Plot):
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None
         self._looks: list[tuple[str, float]] = []
-        self._moments: list[Span] = []
+        self._marked: list[tuple[float, str]] = []
+        self._moments: Any = None
         self._limits: tuple[float, float] | None = None
         # An invisible stroke gives the horizontal axis a range before there are any data.
         reach = _FIRST_REACH[settings.axis]
@@ -211,24 +212,28 @@ class LivePlot(Plot):
     def _mark_moments(self) -> None:
         """A line across the plot wherever a step was changed, and at the moment on show."""
         state, axis = self.state, self.state.settings.axis
-        wanted = [(at, curve.colour, [2, 3]) for curve in self.shown() for at in curve.steered(axis)]
-        wanted += [(state.position, theme(state.dark).text, [])] * (state.position < math.inf)
-        if new := [Span(dimension="height", line_width=1.5) for _ in wanted[len(self._moments) :]]:
-            self._moments, self.figure.center = self._moments + new, [*self.figure.center, *new]
-        for i, line in enumerate(self._moments):
-            line.visible = i < len(wanted)
-            if line.visible:
-                line.location, line.line_color, line.line_dash = wanted[i]
+        wanted = [(at, curve.colour) for curve in self.shown() for at in curve.steered(axis)]
+        wanted += [(state.position, theme(state.dark).text)] * (state.position < math.inf)
+        if wanted == self._marked:
+            return
+        data, self._marked = {"x": [at for at, _ in wanted], "colour": [colour for _, colour in wanted]}, wanted
+        if self._moments is None:
+            self._moments, line = (
+                ColumnDataSource(data),
+                VSpan(x="x", line_color="colour", line_dash=[2, 3], line_width=2),
+            )
+            self._new.append(GlyphRenderer(data_source=self._moments, glyph=line))
+        self._moments.data = data
 
     def update(self) -> None:
         self.title, self.figure.left[0].axis_label = self.labels()
         changed = [self._assign(), *(self._feed(lane, lane.curve) for lane in self._lanes if lane.curve is not None)]
+        self._mark_moments()
         if self._new:  # all at once, and with their data: each addition makes Bokeh walk the whole document
             with self.figure.document.models.freeze() if self.figure.document else contextlib.nullcontext():
                 self.figure.renderers, self._new = [*self.figure.renderers, *self._new], []
                 self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes]
         self.legend = self._entries()
-        self._mark_moments()
         if (any(changed) or not self.state.racing) and (limits := self.limits()) != self._limits:
             self._limits = low, high = limits
             self.figure.y_range.update(start=low, end=high, reset_start=low, reset_end=high)

@@ -39,6 +39,8 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
         point = {"x": 200, "y": box["y"] + box["height"] - 60 - 25 * step}
         fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point] * (kind != "touchEnd")})
     tab.until(lambda: tab.page.evaluate("scrollY") > before + 100)  # a drag across a plot scrolls the page
+    # A tap while the page still glides would only stop it.
+    tab.until(lambda: tab.page.evaluate("new Promise((done) => setTimeout((y) => done(y === scrollY), 400, scrollY))"))
     tap("Read the explanation")
     explanation = tab.page.get_by_text("1.85/M wins")
     tab.until(lambda: 0 < explanation.bounding_box()["y"] < 600)
