@@ -38,7 +38,7 @@ def install(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     command, rest = arguments[:1], arguments[1:]
     if command == ["test"]:
-        extras, steps = "test,notebook", [["-m", "pytest", *(rest or ["-n", "2", "--dist", "loadgroup"])]]
+        extras, steps = "test,notebook", [["-m", "pytest", *(rest or ["-n", "3", "--dist", "loadgroup"])]]
     elif command == ["lab"]:
         extras, steps = "notebook", [["-m", "jupyterlab", "notebooks", *rest]]
     elif command == ["lint"]:

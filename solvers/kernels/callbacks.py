@@ -44,7 +44,8 @@ def raise_any_failure() -> None:
 
 def _callback(answer: Callable[[int, Floats, Floats, int, float], float]) -> Any:
     def called(task: int, source: int, target: int, first: int, last: int, t: float) -> float:
-        x, out = (np.frombuffer((ctypes.c_double * last).from_address(address)) for address in (source, target))
+        numbers: Any = ctypes.c_double * last
+        x, out = (np.frombuffer(numbers.from_address(address)) for address in (source, target))
         try:
             if _failure.error is None:
                 return answer(task, x, out, first, t)

@@ -24,7 +24,7 @@ from solvers.kernels.clock import thread_time
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from solvers\.((?:kernels|methods)[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from solvers\.((?:kernels|methods|problems\.codes)[\w.]*) import", re.MULTILINE)
 _COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.MULTILINE)
 
 
@@ -32,7 +32,7 @@ _COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.
 def _sources(path: Path) -> frozenset[str]:
     """The text of a file and of all the compiled code that it imports, directly or not."""
     text = path.read_text(encoding="utf-8")
-    if path.parent != _PACKAGE / "kernels" and not _COMPILED.search(text):
+    if path.parent != _PACKAGE / "kernels" and path.stem != "codes" and not _COMPILED.search(text):
         return frozenset()
     imported = (_PACKAGE.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(text))
     return frozenset([text]).union(*(_sources(other) for other in imported if other.exists()))

@@ -7,7 +7,8 @@ from support.browser import QUIET_FLAGS, Server, Tab, find_chromium
 
 def pytest_itemcollected(item):
     item.add_marker(pytest.mark.browser)
-    item.add_marker(pytest.mark.xdist_group("browser"))
+    # Two groups of about the same length, each with one browser and one server.
+    item.add_marker(pytest.mark.xdist_group("browser" if item.path.name < "test_f" else "second browser"))
 
 
 @pytest.fixture(scope="session")
