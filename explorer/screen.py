@@ -1,8 +1,9 @@
 """The one component that draws forms in the browser, from the files in static/."""
 
 import base64
+import itertools
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar
 
 import panel as pn
@@ -12,6 +13,8 @@ from panel.custom import Children, JSComponent
 
 from explorer.form import Action, Node
 from explorer.theme import static
+
+PIECE_BYTES = 2**20
 
 
 class Drawing(param.Parameterized):
@@ -40,6 +43,8 @@ class Screen(JSComponent):
         self._content, self._refused = content, refused
         self._actions: dict[str, Callable[[Any], object]] = {}
         self._busy = self._stale = False
+        self._parcels: Iterator[dict[str, Any]] = iter(())
+        self.drawing.param.watch(self._post_next, "parcel")
         self.on_msg(self._heard)
 
     def draw(self, **also: Any) -> None:
@@ -80,7 +85,7 @@ class Screen(JSComponent):
     def _heard(self, event: Any) -> None:
         message = event.data
         if message == "mathjax":  # from a notebook, which has no server to fetch it from
-            self._post(mathjax=(static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8"))
+            self._post([{"mathjax": (static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8")}])
         elif isinstance(message, dict):
             self.act(str(message.get("id")), message.get("value"), str(message.get("ticket"))[:40])
 
@@ -99,7 +104,21 @@ class Screen(JSComponent):
 
     def hand_over(self, name: str, content: bytes) -> None:
         """Give the browser a file to save."""
-        self._post(save=name, content=base64.b64encode(content).decode())
+        starts = range(0, len(content) or 1, PIECE_BYTES)
+        self._post(
+            {
+                "save": name,
+                "content": base64.b64encode(content[at : at + PIECE_BYTES]).decode(),
+                "last": at == starts[-1],
+            }
+            for at in starts
+        )
 
-    def _post(self, **parcel: str) -> None:
-        self.drawing.parcel = json.dumps(parcel)
+    def _post(self, parcels: Iterable[dict[str, Any]]) -> None:
+        """Each goes when the browser has taken the one before, so that a large file holds up no other tab."""
+        self._parcels = itertools.chain(self._parcels, parcels)
+        self._post_next()
+
+    def _post_next(self, *_: Any) -> None:
+        if not self.drawing.parcel and (parcel := next(self._parcels, None)):
+            self.drawing.parcel = json.dumps(parcel)

@@ -28,17 +28,26 @@ from solvers.running.stopping import Stopping
 
 
 class _LinearModel(BaseEstimator):  # type: ignore[misc]
-    method: str
-    l1: float
-    l2: float
-    fit_intercept: bool
-    loss: str
-    penalty: Penalty | None
-    tol: float
-    max_passes: float
-    warm_start: bool
-    random_state: Any
-    options: Mapping[str, Any] | None
+    _usual_loss: str
+
+    def __init__(
+        self,
+        method: str = "prox-newton",
+        l1: float = 1e-4,
+        l2: float = 0.0,
+        fit_intercept: bool = True,
+        *,
+        loss: str | None = None,
+        penalty: Penalty | None = None,
+        tol: float = 1e-6,
+        max_passes: float = 20_000,
+        warm_start: bool = False,
+        random_state: Any = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.method, self.l1, self.l2, self.fit_intercept, self.loss = method, l1, l2, fit_intercept, loss
+        self.penalty, self.tol, self.max_passes, self.warm_start = penalty, tol, max_passes, warm_start
+        self.random_state, self.options = random_state, options
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -51,7 +60,7 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
         able = [
             n for n, kind in LOSSES.items() if kind.classifies == classifies and smooth <= kind.from_settings({}).offers
         ]
-        checks.one_of("loss", self.loss, able)
+        loss = checks.one_of("loss", self.loss or self._usual_loss, able)
         d, penalty = X.shape[1], self.penalty or ElasticNet(self.l1, self.l2)
         starts: Any = [None] * len(targets)
         if self.warm_start and np.size(getattr(self, "coef_", ())) == d * len(targets):
@@ -59,7 +68,7 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
                 :, : d + bool(self.fit_intercept)
             ]
         seed = 0 if self.random_state is None else check_random_state(self.random_state).randint(2**31 - 1)
-        problems = (Problem(Dataset(X, y), self.loss, penalty, intercept=self.fit_intercept) for y in targets)
+        problems = (Problem(Dataset(X, y), loss, penalty, intercept=self.fit_intercept) for y in targets)
         found = [self._solved(problem, x0, seed) for problem, x0 in zip(problems, starts, strict=True)]
         x, self.dual_gap_, self.n_passes_ = map(np.array, zip(*found, strict=True))
         return x[:, :d], x[:, d:].sum(axis=1)
@@ -100,27 +109,10 @@ class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]
     """Minimises the mean loss plus l1 |w|_1 + (l2/2) |w|^2, or plus `penalty` if that is given.
 
     It stops at a duality gap of `tol` times the loss at zero. `options` go to the method. Of several classes, each is
-    fitted against the rest.
+    fitted against the rest. The loss is the logistic one unless another is named.
     """
 
-    def __init__(
-        self,
-        method: str = "prox-newton",
-        l1: float = 1e-4,
-        l2: float = 0.0,
-        fit_intercept: bool = True,
-        *,
-        loss: str = "logistic",
-        penalty: Penalty | None = None,
-        tol: float = 1e-6,
-        max_passes: float = 20_000,
-        warm_start: bool = False,
-        random_state: Any = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.method, self.l1, self.l2, self.fit_intercept, self.loss = method, l1, l2, fit_intercept, loss
-        self.penalty, self.tol, self.max_passes, self.warm_start = penalty, tol, max_passes, warm_start
-        self.random_state, self.options = random_state, options
+    _usual_loss = "logistic"
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
@@ -140,7 +132,7 @@ class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         margins = self.decision_function(X)
         return self.classes_[margins.argmax(axis=1) if margins.ndim == 2 else (margins > 0).astype(int)]
 
-    @available_if(lambda self: self.loss in LOSSES and LOSSES[self.loss].fades)  # type: ignore[untyped-decorator]
+    @available_if(lambda self: self.loss in (None, self._usual_loss))  # type: ignore[untyped-decorator]
     def predict_proba(self, X: Any) -> Floats:
         margins = self._margins(X)
         if margins.shape[1] == 1:
@@ -151,24 +143,7 @@ class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]
 class Regressor(RegressorMixin, _LinearModel):  # type: ignore[misc]
     """As `Classifier`, with the squared or the Huber loss."""
 
-    def __init__(
-        self,
-        method: str = "prox-newton",
-        l1: float = 1e-4,
-        l2: float = 0.0,
-        fit_intercept: bool = True,
-        *,
-        loss: str = "squared",
-        penalty: Penalty | None = None,
-        tol: float = 1e-6,
-        max_passes: float = 20_000,
-        warm_start: bool = False,
-        random_state: Any = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.method, self.l1, self.l2, self.fit_intercept, self.loss = method, l1, l2, fit_intercept, loss
-        self.penalty, self.tol, self.max_passes, self.warm_start = penalty, tol, max_passes, warm_start
-        self.random_state, self.options = random_state, options
+    _usual_loss = "squared"
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, y_numeric=True)

@@ -15,6 +15,7 @@ VERSION = "1"
 MAX_LENGTH = 6000
 """Servers and mail programs cut longer addresses."""
 
+_FIRST = ("dataset", "scaling", "loss", "intercept", "penalty", "partition")
 _RACE = ("tol", "max_passes", "seed", "seeds", "start")
 DISPLAY = ("pace", "axis", "log_axis", "bounds", "step_view", "measure")
 
@@ -33,7 +34,7 @@ def _value(word: str) -> Any:
 def query(values: Mapping[str, Any]) -> str:
     """Such as v=1&dataset=sonar&...&methods=a-coder,fista:restart~true:multiplier~2."""
     standard = defaults()
-    names = [*recipe.relevant(values), *_RACE, "rtol", *DISPLAY]
+    names = [*sorted(recipe.relevant(values), key=lambda name: (*_FIRST, name).index(name)), *_RACE, "rtol", *DISPLAY]
     names = [name for name in names if name not in ("held_out", "rtol", *DISPLAY) or values[name] != standard[name]]
     racers = (
         ":".join([entry["method"], *(f"{name}~{_word(value)}" for name, value in entry["options"].items())])

@@ -70,11 +70,11 @@ function saveBlob(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 }
 
-function saveEncoded(name, encoded) {
+function decoded(encoded) {
   const text = atob(encoded)
   const bytes = new Uint8Array(text.length)
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
-  saveBlob(name, new Blob([bytes], {type: "application/octet-stream"}))
+  return bytes
 }
 
 const STORE = "descent-explorer answers"

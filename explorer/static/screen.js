@@ -9,6 +9,7 @@ class Screen {
     this.afterwards = [] // what the kinds must do once their elements are in place
     this.folds = new Map()
     this.requests = new Map()
+    this.pieces = [] // of a file on its way
     this.content = h("div", {class: "content"})
     this.tip = h("div", {class: "tip", popover: "manual", "aria-hidden": true})
     el.append(this.content, this.tip)
@@ -46,7 +47,8 @@ class Screen {
     if (!this.model.drawing.parcel) return
     const message = JSON.parse(this.model.drawing.parcel)
     setTimeout(() => (this.model.drawing.parcel = "")) // not while a change from the server is being applied
-    if (message.save) saveEncoded(message.save, message.content)
+    if (message.save) this.pieces.push(decoded(message.content))
+    if (message.last) saveBlob(message.save, new Blob(this.pieces.splice(0), {type: "application/octet-stream"}))
     for (const [what, resolve] of this.requests) if (what in message) resolve(message[what])
   }
 

@@ -75,3 +75,17 @@ def test_a_malformed_link_gets_the_defaults_and_its_text_stays_text(open_tab):
     tab = open_tab("?dataset=<img src=x>")
     tab.see("Unknown dataset '<img src=x>'")
     assert tab.field("Data set").input_value() == "sonar"
+
+
+def test_a_large_download_comes_whole_in_its_pieces(open_tab):
+    tab, table = open_tab("?page=Data&methods=ista&max_passes=1", ready="text=Your own data"), io.BytesIO()
+    np.savez(table, X=(X := np.random.default_rng(0).random((40_000, 10))), y=X[:, 0])
+    tab.upload("table.npz", table.getvalue())
+    tab.press("Use these data")
+    tab.see("table.npz (40,000 × 10)")
+    tab.press("Run")
+    tab.finish()
+    tab.press("Share")
+    with tab.page.expect_download() as started:
+        tab.page.locator("main").get_by_role("button", name="Data", exact=True).click()
+    assert np.array_equal(np.load(started.value.path())["X"], X)

@@ -12,6 +12,7 @@ def test_the_wheel_serves_from_anywhere_and_says_that_it_is_compiling(browser, t
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     environment = {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    environment["DESCENT_PRECOMPILE"] = "1"
     command = ["-m", "explorer", "--no-browser", "--port={port}"]
     with Server(command, "/?lesson=acceleration", tmp_path, environment) as server:
         tab = Tab(browser, server.url)
@@ -20,5 +21,8 @@ def test_the_wheel_serves_from_anywhere_and_says_that_it_is_compiling(browser, t
         tab.press("Dark")
         tab.see("Light")
         assert tab.finish() == ["budget", "budget"]
+        tab.press("Data")
+        tab.press("Exam table")
+        tab.see("Not in use yet")
         tab.close()
         assert not tab.problems and "Traceback" not in server.log

@@ -77,7 +77,7 @@ def test_a_new_penalty_works_in_the_page_and_in_a_link(registered):
     assert "pull, towards 0.5" in state.outcome.caption and "Pull" in sidebar and "Centre" in sidebar
     assert {end["status"] for end in offered.ends(state.outcome).values()} == {"converged"}
     query = link.query(state.settings.to_dict())
-    assert "penalty=pull&centre=0.5" in query
+    assert "penalty=pull&" in query and "&centre=0.5" in query
     assert offered.ends(offered.replay(query).outcome) == offered.ends(state.outcome)
 
 
