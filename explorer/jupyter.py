@@ -24,6 +24,8 @@ def load_scripts() -> None:
 @functools.cache
 def show_holoviews() -> None:
     """Have HoloViews' objects draw themselves. Its scripts are Panel's, so a second copy is kept out of the file."""
+    if get_ipython() is None:  # ipykernel has been imported, but this is no kernel
+        return
     import holoviews as hv
 
     comms = pn.config.comms

@@ -74,6 +74,8 @@ def _beat() -> None:
 
 
 def _prepare_process(processes: int) -> None:
+    # A worker ended in mid-start leaves a semaphore. The tracker removes it, and need not alarm anyone.
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]))
     ROOM.share(processes)
     POOL.keep_ready(2)
     ending.end_on_signals()

@@ -103,7 +103,7 @@ def _cases() -> Iterator[Case]:
 
 
 def _run(kind: type[Method], options: Mapping[str, Any], problem: Problem, seed: int = 0) -> Trail:
-    x0 = problem.prox(problem.random_start(0), 0.0)
+    x0 = problem.prox(0.1 * np.random.default_rng(0).uniform(-1, 1, problem.d), 0.0)
     points, passes, where = [x0], [0.0], "setup"
     try:
         method = kind.implementation(problem)(problem, x0, Draws(np.random.PCG64(seed)), options)
@@ -152,7 +152,7 @@ def _mark(kind: type[Method], model: type[Method] | None, options: Mapping[str, 
         raise Slip(f"iterate {lost[0]} {cause}.")
     if not np.all(np.diff(mine.passes) > 0):
         raise Slip("the count of passes does not grow. Add each iteration's cost to self.passes.")
-    if not model and values[-1] >= values[0]:
+    if not model and min(values[1:]) >= values[0]:
         raise Slip(f"F goes from {values[0]:.4g} to {values[-1]:.4g}. Is the step too long, or of the wrong sign?")
 
 

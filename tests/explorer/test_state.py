@@ -125,8 +125,10 @@ def test_closed_pages_leave_no_work_timer_or_memory():
     assert not any(state.frames in Frames.ticking or state.frames.active for state in states)
     remains = [weakref.ref(race) for race in races]
     del state, states, races
-    gc.collect()
-    assert not any(ref() for ref in remains)
+    deadline = time.monotonic() + 60  # a thread may still be on its way out of a race's last slice
+    while gc.collect() >= 0 and any(ref() for ref in remains):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 def test_an_endless_race_does_not_starve_another():
