@@ -44,7 +44,7 @@ class Screen(JSComponent):
         self._actions: dict[str, Callable[[Any], object]] = {}
         self._busy = self._stale = False
         self._parcels: Iterator[dict[str, Any]] = iter(())
-        self.drawing.param.watch(self._post_next, "parcel")
+        self._awaited, self._posted = False, 0
         self.on_msg(self._heard)
 
     def draw(self, **also: Any) -> None:
@@ -86,6 +86,9 @@ class Screen(JSComponent):
         message = event.data
         if message == "mathjax":  # from a notebook, which has no server to fetch it from
             self._post([{"mathjax": (static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8")}])
+        elif message == "taken":
+            self._awaited = False
+            self._post_next()
         elif isinstance(message, dict):
             self.act(str(message.get("id")), message.get("value"), str(message.get("ticket"))[:40])
 
@@ -119,6 +122,7 @@ class Screen(JSComponent):
         self._parcels = itertools.chain(self._parcels, parcels)
         self._post_next()
 
-    def _post_next(self, *_: Any) -> None:
-        if not self.drawing.parcel and (parcel := next(self._parcels, None)):
-            self.drawing.parcel = json.dumps(parcel)
+    def _post_next(self) -> None:
+        if not self._awaited and (parcel := next(self._parcels, None)):
+            self._awaited, self._posted = True, self._posted + 1  # numbered, or a repeat would be no change
+            self.drawing.parcel = json.dumps({**parcel, "number": self._posted})

@@ -46,7 +46,11 @@ class Screen {
   unpack() {
     if (!this.model.drawing.parcel) return
     const message = JSON.parse(this.model.drawing.parcel)
-    setTimeout(() => (this.model.drawing.parcel = "")) // not while a change from the server is being applied
+    // Not while a change from the server is being applied. Only the last is emptied, or that could erase the next.
+    setTimeout(() => {
+      if (message.last !== false) this.model.drawing.parcel = ""
+      this.model.send_msg("taken")
+    })
     if (message.save) this.pieces.push(decoded(message.content))
     if (message.last) saveBlob(message.save, new Blob(this.pieces.splice(0), {type: "application/octet-stream"}))
     for (const [what, resolve] of this.requests) if (what in message) resolve(message[what])
