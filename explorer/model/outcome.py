@@ -76,7 +76,8 @@ class Curve:
             return self.pinned_from
         if self.status in ("diverged", "failed") or any(words in self.message for words in _UNDERSHOTS):
             return self.message
-        return " ".join(filter(None, [self.guarantee and f"{self.guarantee}.", self.caveats]))
+        ended = " It ends where the step was changed." * ("@" in str(self.options.get("multiplier")))
+        return " ".join(filter(None, [self.guarantee and f"{self.guarantee}.{ended}", self.caveats]))
 
     def __len__(self) -> int:
         return len(self.columns.get("iteration", ()))
