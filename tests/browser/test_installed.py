@@ -22,7 +22,7 @@ def test_the_wheel_serves_from_anywhere_and_says_that_it_is_compiling(browser, t
         tab.see("Compiling the solvers")
         tab.press("Dark")
         tab.see("Light")
-        assert tab.finish() == ["budget"]
+        tab.until(lambda: tab.statuses() == ["budget"], seconds=400)  # it compiles beside the other tests
         tab.press("Data")
         tab.press("Exam table")
         tab.see("Not in use yet")
