@@ -1,7 +1,6 @@
 """A racer's step, changed during the race. The change joins its options, so whatever holds those replays it."""
 
 import contextlib
-import copy
 from collections.abc import Sequence
 
 from explorer.model.lineup import entrants, label
@@ -31,7 +30,10 @@ def restep(curve: Curve, runs: Sequence[Run], multiplier: float, rivals: Sequenc
 
 def write_down(outcome: Outcome, settings: Settings) -> None:
     """Copy the racers' changes into the race's settings, and into the page's unless those have moved on."""
-    raced, current = outcome.settings["methods"], copy.deepcopy(settings.methods)
+    raced = outcome.settings["methods"]
+    if all(racer(curve.method, **curve.options) in raced for curve in outcome.curves):  # as on nearly every frame
+        return
+    current = list(settings.methods)
     by_colour = {curve.colour: curve for curve in outcome.curves}
     for index, entrant in enumerate(entrants(raced)):
         if (curve := by_colour.get(entrant.colour)) is not None and curve.options != entrant.options:
