@@ -17,6 +17,7 @@ class Screen {
 
   send(id, value) {
     this.ticket = Math.random().toString(36).slice(2)
+    for (const fold of this.folds.values()) fold.ahead = false
     this.unanswered.set(id, value)
     this.model.send_msg({id, value, ticket: this.ticket})
     this.draw()
@@ -76,10 +77,15 @@ class Screen {
     return this.el.querySelector(`[data-name="${CSS.escape(name)}"]`)
   }
 
-  /** "yes", "no", or "wide" for a box that is open where there is room. The user's choice holds until the tree's changes. */
+  /**
+   * "yes", "no", or "wide" for a box that is open where there is room. The user's choice holds until the tree's
+   * changes, unless that change answers something that the user did before choosing.
+   */
   openness(node) {
-    if (this.folds.get(node.name)?.given !== node.open) this.folds.set(node.name, {given: node.open, now: node.open})
-    return this.folds.get(node.name)?.now
+    const {given, now, ahead} = this.folds.get(node.name) ?? {}
+    const kept = {given: node.open, now: ahead || given === node.open ? now : node.open}
+    this.folds.set(node.name, {...kept, ahead: ahead && this.unanswered.size > 0})
+    return kept.now
   }
 
   isOpen(name) {
@@ -88,7 +94,7 @@ class Screen {
   }
 
   fold(name) {
-    this.folds.get(name).now = this.isOpen(name) ? "no" : "yes"
+    Object.assign(this.folds.get(name), {now: this.isOpen(name) ? "no" : "yes", ahead: this.unanswered.size > 0})
     this.draw()
   }
 

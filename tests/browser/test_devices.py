@@ -59,6 +59,16 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
         assert tab.misfits() == [], name
 
 
+def test_settings_opened_before_the_server_has_answered_stay_open(open_tab):
+    tab = open_tab("?page=Lessons", ready="text=The papers' experiments", **PHONE)
+    tab.press("Start")
+    tab.see("Step 1 of 3")
+    press_both = "(leave) => [leave, leave.getRootNode().querySelector('[data-folds=settings]')].map((b) => b.click())"
+    tab.page.get_by_role("button", name="Leave", exact=True).evaluate(press_both)
+    tab.page.get_by_text("Step 1 of 3").wait_for(state="detached")
+    assert tab.page.locator("[data-id=dataset]").is_visible()
+
+
 def test_axe_finds_no_serious_fault_on_any_page(open_tab):
     tab = open_tab("?pace=full&methods=a-coder,ista:multiplier~64&max_passes=50")
 
