@@ -1,6 +1,7 @@
 """Inside a worker process: taking a job, and keeping in touch while it runs."""
 
 import contextlib
+import gc
 import os
 import queue
 import signal
@@ -73,6 +74,8 @@ def _alone(kernel: cache.Missing) -> Iterator[None]:
     with contextlib.ExitStack() as held:
         with contextlib.suppress(OSError):
             held.enter_context(filelock.FileLock(f"{cache.cache_root()}/{kernel.module}.{kernel.name}.lock", 60))
+        gc.disable()  # the compiler makes objects by the million, and looking through them takes a fifth of its time
+        held.callback(gc.enable)
         yield
 
 

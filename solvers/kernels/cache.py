@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 
@@ -66,7 +67,9 @@ class _Cache(FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         asking, _thread.asking = getattr(_thread, "asking", False), False
         try:
-            found = super().load_overload(signature, context)
+            # Not `load_overload`, which first imports all that numba can compile, for a quarter of a second.
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
         except Exception:  # an empty or damaged file, as a crash or a full disk leaves
             found = None
             with contextlib.suppress(OSError):

@@ -20,9 +20,11 @@ from numba.core import event
 from solvers.kernels.cache import cache_notice as cache_notice
 from solvers.kernels.cache import cache_root, keep_on_disk
 from solvers.kernels.clock import thread_time
+from solvers.kernels.linking import ForLinking
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_LINKED: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": ForLinking}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from solvers\.((?:kernels|methods|problems\.codes)[\w.]*) import", re.MULTILINE)
 _COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.MULTILINE)
@@ -64,17 +66,17 @@ def kernel(function: F) -> F:
 
 def primitive(function: F) -> F:
     """Compiled code that only other compiled code calls."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _compile(function, **_LINKED)
 
 
 def inline(function: F) -> F:
     """A primitive small enough to belong inside its caller's loop."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, forceinline=True, **_LINKED)
 
 
 def reduction(function: F) -> F:
     """An inline primitive whose sums may be reordered, so that they vectorise."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz"})
+    return _compile(function, forceinline=True, fastmath={"reassoc", "nsz"}, **_LINKED)
 
 
 class _CompilerTime(event.Listener, threading.local):
