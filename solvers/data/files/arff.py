@@ -41,8 +41,8 @@ def read(text: str, reading: Reading) -> Dataset:
     attributes, offset, line = _header(text, reading)
     width, rows = len(attributes), text.count("\n", offset)
     reading.limits.check(rows=rows, entries=max(text.count(",", offset), text.count("{", offset) * width))
-    if text.find(",", offset) >= 0 and delimited.is_plain(text, offset, ",", "'\"%{\t"):
-        body = Body(text[offset:].encode(), ",", line, reading.limits)
+    if b"," in (rest := text[offset:].encode()) and delimited.is_plain(rest, 0, ",", "'\"%{\t"):
+        body = Body(rest, ",", line, reading.limits)
     else:
         body = Body.of(_rows(text, offset, line, attributes), reading.limits)
     if (ragged := np.flatnonzero((body.widths < width) & (body.ends > body.starts))).size:

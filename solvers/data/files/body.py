@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -19,7 +19,7 @@ Row = tuple[int, list[str]]
 SEPARATOR = "\x1f"
 _ABSENT = ("", "?", "NA", "N/A", "NaN", "nan", "#N/A", "NULL", "null")
 """The usual marks of a missing number. A column with any other is read as text, and parsed cell by cell."""
-_SLAB, _SLAB_PER_COLUMN = 2**20, 10_000
+_SLAB, _SLAB_PER_COLUMN = 2**21, 10_000
 """Bytes parsed at a time. Each slab costs some time for each column."""
 
 
@@ -98,8 +98,7 @@ class Body:
         size = max(_SLAB, _SLAB_PER_COLUMN * len(columns))
         cuts = np.unique(np.searchsorted(self.starts, np.arange(self.starts[0], self.starts[-1] + 1, size))).tolist()
         slabs = list(map(slice, cuts, [*cuts[1:], None]))
-        with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
-            list(pool.map(fill, slabs))
+        side_by_side(fill, slabs)
         return {j: values[k] for k, j in enumerate(columns) if k not in spoilt}
 
     def _frame(self, rows: slice, columns: Sequence[int], **options: Any) -> Any:
@@ -110,25 +109,34 @@ class Body:
         starts, ends, view = self.starts[rows], self.ends[rows] + 1, memoryview(self.content)
         gaps = np.flatnonzero(starts[1:] != ends[:-1])
         runs = zip(starts[np.append(0, gaps + 1)].tolist(), ends[np.append(gaps, -1)].tolist(), strict=True)
+        text, whole = b"".join(view[start:end] for start, end in runs), np.all(self.widths[rows] == len(columns))
+        # Choosing columns and skipping spaces each slow the parser, even where there is nothing to do.
         return pd.read_csv(
-            io.BytesIO(b"".join(view[start:end] for start, end in runs)),
+            io.BytesIO(text),
             sep=self.delimiter,
             header=None,
-            usecols=columns,
+            usecols=None if whole else columns,
             quoting=csv.QUOTE_NONE,
             skip_blank_lines=False,
-            skipinitialspace=True,
+            skipinitialspace=b" " in text,
             engine="c",
             low_memory=False,
             **options,
         )
 
 
+def side_by_side(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
+    """On a few threads, for work that releases the GIL."""
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        list(pool.map(work, parts))
+
+
 def _counts(flags: Any, starts: Ints) -> Ints:
     """How many flags are set from each start to the next."""
     if len(flags) > 2**20:  # one very long line, which `reduceat` would copy at four bytes to the flag
         return np.array([np.count_nonzero(part) for part in np.split(flags, starts[1:])])
-    return np.add.reduceat(flags.view(np.uint8), starts, dtype=np.int32)
+    counts = np.add.reduceat(flags.view(np.uint8), starts, dtype=np.uint8).astype(np.int32)  # quick, but may wrap round
+    return counts if counts.sum() == np.count_nonzero(flags) else np.add.reduceat(flags, starts, dtype=np.int32)
 
 
 def _plain(cell: str, decimal: str) -> bool:

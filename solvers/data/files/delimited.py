@@ -22,8 +22,8 @@ _COMMENTS = re.compile(r"(?:[ \t]*+(?:[#%]++(?:[ \t].*+)?+)?+\n)*+")
 _SAMPLE = 2**18
 
 
-def read(text: str, reading: Reading, encoded: bytes | None = None) -> Dataset:
-    """`encoded` is the text in UTF-8, if that is at hand."""
+def read(text: str, content: bytes, reading: Reading) -> Dataset:
+    """`content` is the file in UTF-8, and `text` enough of its start to tell the dialect by."""
     reading.format = "CSV"
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     start = declared.end() if declared else 0
@@ -41,24 +41,24 @@ def read(text: str, reading: Reading, encoded: bytes | None = None) -> Dataset:
     def direct(line: int) -> Body | None:
         offset = 0
         for _ in range(line - 1):
-            offset = text.index("\n", offset) + 1
-        if is_plain(text, offset, delimiter, quote):
-            return Body(encoded or text.encode(), delimiter, line, reading.limits, len(text[:offset].encode()))
-        _check_size(text, delimiter, reading.limits)
+            offset = content.index(b"\n", offset) + 1
+        if is_plain(content, offset, delimiter, quote):
+            return Body(content, delimiter, line, reading.limits, offset)
+        _check_size(content, delimiter, reading.limits)
         return None
 
-    rows = _rows(text, delimiter, quote, start, reading)
+    rows = _rows(content, delimiter, quote, len(text[:start].encode()), reading)
     return to_dataset(grid.table(rows, reading, direct=direct), reading, european=delimiter == ";")
 
 
-def is_plain(text: str, offset: int, delimiter: str, quotes: str) -> bool:
+def is_plain(text: bytes, offset: int, delimiter: str, quotes: str) -> bool:
     """Whether the text from an offset on has no quotes, or runs of spaces, to undo."""
     awkward = [*quotes]
     if delimiter == " ":
-        if text.startswith(" ", offset) or text.endswith(" "):
+        if text.startswith(b" ", offset) or text.endswith(b" "):
             return False
         awkward += ["\t", "  ", "\n ", " \n"]
-    return delimiter in _NAMES and not any(text.find(each, offset) >= 0 for each in awkward)
+    return delimiter in _NAMES and not any(text.find(each.encode(), offset) >= 0 for each in awkward)
 
 
 def _sample(text: str, start: int) -> str:
@@ -66,12 +66,11 @@ def _sample(text: str, start: int) -> str:
     return sample[: sample.find("\n", _SAMPLE) + 1 or None].strip("\n")
 
 
-def _check_size(text: str, delimiter: str, limits: Limits) -> None:
+def _check_size(text: bytes, delimiter: str, limits: Limits) -> None:
     """Count lines and cells before any is split off."""
     rows = entries = run = 0
     for start in range(0, len(text), _SAMPLE):
-        piece = text[start : start + _SAMPLE]
-        codes = np.frombuffer(piece.encode(), np.uint8)
+        codes = np.frombuffer(text[start : start + _SAMPLE], np.uint8)
         marks = codes == delimiter.encode()[-1]
         if delimiter == " ":  # a run of blanks is one delimiter
             marks = (marks | (codes == 9)) & (np.roll(codes, 1) > 32)
@@ -80,18 +79,18 @@ def _check_size(text: str, delimiter: str, limits: Limits) -> None:
         limits.check(rows=rows, entries=entries, columns=run)
 
 
-def _rows(text: str, delimiter: str, quote: str, start: int = 0, reading: Reading | None = None) -> Iterator[Row]:
+def _rows(text: bytes, delimiter: str, quote: str, start: int = 0, reading: Reading | None = None) -> Iterator[Row]:
     """With a `reading`, a quote left open is refused. Without, the rows just end there."""
     raw: list[str] = []
 
     def lines() -> Iterator[str]:
         for each in unpack.lines(text, start):
             if reading and len(each) > reading.limits.columns:
-                _check_size(each, delimiter, reading.limits)
+                _check_size(each.encode(), delimiter, reading.limits)
             raw.append((each.strip().replace("\t", " ") if delimiter == " " else each) + "\n")
             yield raw[-1]
 
-    line, noted = text.count("\n", 0, start) + 1, False
+    line, noted = text.count(b"\n", 0, start) + 1, False
     try:
         for cells in csv.reader(lines(), delimiter=delimiter, quotechar=quote, skipinitialspace=True):
             if reading and len(raw) > 1:
@@ -131,7 +130,8 @@ def _delimiter(sample: str) -> str:
     """The one that splits the most of the first lines into the same number of cells."""
 
     def split(delimiter: str) -> list[list[str]]:
-        rows = _rows(sample, delimiter, _quote(sample, delimiter)) if delimiter in sample or delimiter == " " else ()
+        present = delimiter in sample or delimiter == " "
+        rows = _rows(sample.encode(), delimiter, _quote(sample, delimiter)) if present else ()
         return list(itertools.islice((cells for _, cells in rows if cells), 200))
 
     rows = {delimiter: split(delimiter) for delimiter in _NAMES}

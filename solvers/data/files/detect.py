@@ -42,7 +42,10 @@ def _read(content: bytes, reading: Reading, nested: bool = False) -> Dataset:
     if content[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or re.match(rb"MATLAB \d\.\d MAT-file", content):
         return matlab.read(content, reading)
     other = next((name for magic, name in _OTHER_BINARY.items() if content.startswith(magic)), None)
-    text = "" if other else unpack.decoded(content, reading)
+    content = b"" if other else unpack.normalised(content, reading)
+    # The format shows in the first lines, unless they are comments or blank.
+    end = content.find(b"\n", 2**21) + 1 if content[:1] not in b"#% \t\n" else 0
+    text = content[: end or None].decode()
     start = text[:2000].lstrip()
     if other := other or next((name for form, name in _OTHER_TEXT.items() if re.match(form, start, re.I)), None):
         raise ValueError(f"This is {other}. Save the data as {unpack.FORMATS}.")
@@ -50,21 +53,18 @@ def _read(content: bytes, reading: Reading, nested: bool = False) -> Dataset:
         raise ValueError("The file is empty.")
     try:
         if not reading.options.format and arff.looks_like(text):
-            return arff.read(text, reading)
+            return arff.read(content.decode() if end else text, reading)
         sparse = reading.options.format == "libsvm" if reading.options.format else libsvm.looks_like(text)
         if sparse:
-            return libsvm.read(text, reading)
-        unchanged = (
-            len(text) == len(content) and text.isascii() and not reading.options.encoding and b"\r" not in content
-        )
-        return delimited.read(text, reading, content if unchanged else None)
+            return libsvm.read(content.decode() if end else text, reading)
+        return delimited.read(text, content, reading)
     except ValueError as error:
         if not reading.excerpt.rows:
-            reading.excerpt = _lines(text, str(error))
+            reading.excerpt = _lines(content, str(error))
         raise
 
 
-def _lines(text: str, message: str) -> Excerpt:
+def _lines(text: bytes, message: str) -> Excerpt:
     """The first lines, and the one that the message names."""
     named = [int(number) for number in re.findall(r"\bLine ([0-9]{1,9})\b", message)[:1]]
     wanted = {*range(1, SHOWN_ROWS + 1), *named}

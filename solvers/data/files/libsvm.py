@@ -25,7 +25,7 @@ _QUERY = re.compile(r"^qid:\S+\s*")
 
 def looks_like(text: str) -> bool:
     """Whether the first lines that hold more than a label are mostly in this format."""
-    lines = (line.partition("#")[0].strip() for line in text[:2_000_000].split("\n"))
+    lines = (line.partition("#")[0].strip() for line in unpack.lines(text[:2_000_000]))
     telling = list(itertools.islice((line for line in lines if line and not re.fullmatch(_LABEL, line)), 50))
     if not telling or (":" not in telling[0] and re.search("[,;]", telling[0])):
         return False

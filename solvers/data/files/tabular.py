@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from solvers.data.dataset import Dataset
 from solvers.data.files import cells, missing, roles
+from solvers.data.files.body import side_by_side
 from solvers.data.files.reading import COLUMN_LISTS, Reading, quoted, some
 from solvers.data.files.table import Table
 from solvers.data.labels import position
@@ -122,8 +123,11 @@ class _Stack:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         X = np.empty((len(self._parts[0]), len(self._parts)))
         step = max(1024, 2**16 // len(self._parts))  # rows at a time: the transposition then stays in the cache
-        for start in range(0, len(X), step):
-            X[start : start + step] = np.array([part[start : start + step] for part in self._parts]).T
+
+        def fill(rows: slice) -> None:
+            X[rows] = np.array([part[rows] for part in self._parts]).T
+
+        side_by_side(fill, [slice(start, start + step) for start in range(0, len(X), step)])
         return X
 
 

@@ -101,16 +101,24 @@ def inflated(packed: bytes | memoryview, window: int = zlib.MAX_WBITS) -> Iterat
             yield unpacker.decompress(packed[start : start + 2**14])
 
 
-def lines(text: str, start: int = 0) -> Iterator[str]:
-    """The lines from an offset on, without their ends, and without a copy of the whole text."""
+def lines(text: str | bytes, start: int = 0) -> Iterator[str]:
+    """The lines of a text, or of its UTF-8, from an offset on, without their ends and without a copy of the whole."""
+    feed: Any = "\n" if isinstance(text, str) else b"\n"
     while start < len(text):
-        end = text.find("\n", start + 2**16) + 1 or len(text)
-        yield from text[start:end].removesuffix("\n").split("\n")
+        end = text.find(feed, start + 2**16) + 1 or len(text)
+        piece = text[start:end]
+        yield from (piece if isinstance(piece, str) else piece.decode()).removesuffix("\n").split("\n")
         start = end
 
 
-def decoded(content: bytes, reading: Reading) -> str:
-    """The text, with plain line feeds."""
+def normalised(content: bytes, reading: Reading) -> bytes:
+    """The text in UTF-8, with plain line feeds. Most large files are that already, and are not copied."""
+    if reading.options.encoding or not content.isascii() or any(map(content.__contains__, (b"\r", b"\x00", b"\x1a"))):
+        return _decoded(content, reading).encode(errors="replace")
+    return content
+
+
+def _decoded(content: bytes, reading: Reading) -> str:
     encoding = reading.options.encoding or _encoding(content, reading)
     try:
         text = content.decode(encoding)
