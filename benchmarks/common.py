@@ -3,12 +3,15 @@
 import platform
 import re
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
 import solvers
+
+K = TypeVar("K")
 
 
 def begin() -> None:
@@ -27,6 +30,16 @@ def cpu_time(work: Callable[[], object], repeats: int = 5, enough: float = 1.5) 
         work()
         times.append(time.process_time() - began)
     return min(times)
+
+
+def cpu_times(work: Mapping[K, Callable[[], object]], rounds: int = 15, enough: float = 1.0) -> dict[K, float]:
+    """The same for several rivals. They take turns, so that a slow spell of the machine falls on all alike."""
+    times: dict[K, list[float]] = {name: [] for name in work}
+    for _ in range(rounds):
+        for name, each in work.items():
+            if sum(times[name]) < enough:
+                times[name].append(cpu_time(each, repeats=2, enough=0.1))
+    return {name: min(found) for name, found in times.items()}
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

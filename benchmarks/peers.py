@@ -2,8 +2,9 @@
 
 python -m benchmarks.peers [DATA ...]
 
-Conversion and set-up count, and compilation does not. Every solver, ours too, is first run to find its loosest
-setting that reaches the gap, and then timed at that setting.
+Conversion and set-up count, and compilation does not. A peer is first run to find its loosest setting that reaches
+the gap, and then timed at that setting. So is a stochastic method's own time. A call is `solve` on a fresh problem,
+told nothing but the gap.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ import math
 import sys
 import time
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -22,19 +24,22 @@ import scipy.sparse as sp
 from sklearn.linear_model import LogisticRegression
 
 import solvers
-from benchmarks.common import begin, cpu_time, dataset, table
+from benchmarks.common import begin, cpu_times, dataset, table
 
 GAP, WEIGHT = 1e-6, 1e-4
 GIVE_UP_SECONDS, GIVE_UP_RATIO = 2.0, 5
 """A solver is given up on after this long, or this many times the fastest peer so far."""
 DATA = ("a9a", "ijcnn1", "mushrooms", "sonar", "colon-cancer", "wide")
 PENALTIES = {"lasso": (WEIGHT, 0.0), "ridge": (0.0, WEIGHT), "elastic net": (WEIGHT, WEIGHT)}
+PEERS = ("cyanure", "SAGA", "liblinear", "L-BFGS", "skglm")
 STOCHASTIC = ("vrada", "davis", "vr-a-coder")
 TOLERANCES = [10 ** (-k / 2) for k in range(25)]
 EPOCHS = sorted({round(1.25**k) for k in range(60)})
 
 Fit = Callable[[Any], Any]
 """From a setting to the coefficients."""
+Timed = tuple[float, Callable[[], object]]
+"""A first measure of some work, and the work."""
 
 
 def scikit(X: Any, y: Any, l1: float, l2: float, solver: str, max_iter: int, tol: float = 0.0) -> Any:
@@ -74,71 +79,62 @@ def peers(X: Any, y: Any, l1: float, l2: float) -> Iterator[tuple[str, Fit, Sequ
     yield "skglm", skglm, TOLERANCES
 
 
-def peer_time(problem: solvers.Problem, fit: Fit, settings: Sequence[float], limit: float) -> float:
+def loosest(problem: solvers.Problem, fit: Fit, settings: Sequence[float], limit: float) -> Timed | None:
     fit(settings[0])  # compiles
     for setting in settings:
         began = time.process_time()
         x = np.ravel(fit(setting))
         spent = time.process_time() - began
         if problem.objective(x) - solvers.optimum(problem).value <= GAP:
-            return min(spent, cpu_time(lambda: fit(setting)))  # noqa: B023
+            return spent, partial(fit, setting)
         if spent > limit:
             break
-    return math.inf
+    return None
 
 
-def our_time(problem: solvers.Problem, method: str) -> float:
-    X, y, slow = problem.data.X, problem.y, solvers.METHODS[method].effort(problem, {}) > 1e9
-    if (
-        slow
-        or (found := solvers.solve(problem, method, tol=GAP, max_time=GIVE_UP_SECONDS, record_every=1)).status
-        != "converged"
-    ):
-        return math.inf
-    count = found.iterations
+def call(problem: solvers.Problem, method: str, **how: Any) -> None:
+    fresh = solvers.Problem(solvers.Dataset(problem.data.X, problem.y), "logistic", problem.penalty)
+    solvers.solve(fresh, method, **how)
 
-    def from_arrays() -> None:
-        fresh = solvers.Problem(solvers.Dataset(X, y), "logistic", problem.penalty)
-        solvers.solve(fresh, method, tol=0, max_iter=count, record_every=count)
 
-    return cpu_time(from_arrays)
+def contenders(problem: solvers.Problem, l1: float, l2: float) -> dict[tuple[str, object], Callable[[], object]]:
+    """All that reaches the gap in time, by the solver's name and what tells its entries apart."""
+    work, limit = dict[tuple[str, object], Callable[[], object]](), GIVE_UP_SECONDS
+    for k, (peer, fit, settings) in enumerate(peers(problem.data.X.copy(), problem.data.y.copy(), l1, l2)):
+        if found := loosest(problem, fit, settings, limit):
+            limit, work[peer, k] = min(limit, GIVE_UP_RATIO * found[0]), found[1]
+    for method in ("prox-newton", *STOCHASTIC):
+        if solvers.METHODS[method].effort(problem, {}) > 1e9:
+            continue
+        run = solvers.solve(problem, method, tol=GAP, max_time=GIVE_UP_SECONDS, record_every=1)
+        if run.status == "converged":
+            work[method, "own"] = partial(call, problem, method, tol=0, max_iter=run.iterations, record_every=10**9)
+            work[method, "call"] = partial(call, problem, method, tol=GAP)
+    return work
 
 
 def shown(seconds: float) -> str:
     return "–" if math.isinf(seconds) else f"{1000 * seconds:,.{int(seconds < 0.01)}f}"
 
 
-def rows(names: Sequence[str]) -> Iterator[list[object]]:
-    for name in names:
-        data = dataset(name)
-        for label, (l1, l2) in PENALTIES.items():
-            problem, theirs = solvers.Problem(data, "logistic", solvers.ElasticNet(l1, l2)), dict[str, float]()
-            with contextlib.redirect_stdout(io.StringIO()):
-                for peer, fit, settings in peers(data.X.copy(), data.y.copy(), l1, l2):
-                    limit = min([GIVE_UP_SECONDS, *(GIVE_UP_RATIO * seconds for seconds in theirs.values())])
-                    theirs[peer] = min(theirs.get(peer, math.inf), peer_time(problem, fit, settings, limit))
-            newton, stochastic = (
-                our_time(problem, "prox-newton"),
-                {each: our_time(problem, each) for each in STOCHASTIC},
-            )
-            fastest, best = min(theirs.values()), min(stochastic, key=stochastic.__getitem__)
-            ratios = [
-                "–" if math.isinf(ours + fastest) else f"{ours / fastest:.2f}" for ours in (newton, stochastic[best])
-            ]
-            others = (
-                shown(theirs[peer]) if peer in theirs else ""
-                for peer in ("cyanure", "SAGA", "liblinear", "L-BFGS", "skglm")
-            )
-            named = f" ({best})" * math.isfinite(stochastic[best])
-            yield [
-                name,
-                label,
-                *others,
-                shown(newton),
-                f"**{ratios[0]}**",
-                shown(stochastic[best]) + named,
-                f"**{ratios[1]}**",
-            ]
+def row(data: solvers.Dataset, l1: float, l2: float) -> list[object]:
+    problem = solvers.Problem(data, "logistic", solvers.ElasticNet(l1, l2))
+    with contextlib.redirect_stdout(io.StringIO()):
+        times = defaultdict(lambda: math.inf, cpu_times(contenders(problem, l1, l2)))
+    able = {name for name, _, _ in peers(data.X, data.y, l1, l2)}
+    theirs = {peer: min([math.inf, *(t for (name, _), t in times.items() if name == peer)]) for peer in able}
+    fastest, best = min(theirs.values()), min(STOCHASTIC, key=lambda method: times[method, "own"])
+
+    def against(ours: float) -> list[str]:
+        return [shown(ours), "–" if math.isinf(ours + fastest) else f"**{ours / fastest:.2f}**"]
+
+    return [
+        *(shown(theirs[peer]) if peer in able else "" for peer in PEERS),
+        *against(times["prox-newton", "call"]),
+        best if math.isfinite(times[best, "own"]) else "–",
+        *against(times[best, "own"]),
+        shown(times[best, "call"]),
+    ]
 
 
 if __name__ == "__main__":
@@ -148,7 +144,9 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     logging.disable()
     begin()
-    peer_names = ("cyanure", "SAGA", "liblinear", "L-BFGS", "skglm")
+    ours = ("prox-newton, a call", "ratio", "Best stochastic", "its own time", "ratio", "a call")
+    sets = ((name, dataset(name)) for name in sys.argv[1:] or DATA)
     table(
-        ["Data", "Penalty", *peer_names, "prox-newton", "ratio", "Best stochastic", "ratio"], rows(sys.argv[1:] or DATA)
+        ["Data", "Penalty", *PEERS, *ours],
+        ([name, label, *row(data, *weights)] for name, data in sets for label, weights in PENALTIES.items()),
     )

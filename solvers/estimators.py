@@ -17,8 +17,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from solvers import checks
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.methods.base import CompiledMethod, Method
 from solvers.problems import offers
-from solvers.problems.duality import duality_gap
+from solvers.problems.duality import duality_gap, fused_duality_gap
 from solvers.problems.losses import LOSSES
 from solvers.problems.penalties import Penalty
 from solvers.problems.penalties.elastic import ElasticNet
@@ -56,10 +57,7 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
 
     def _fit_each(self, X: Any, targets: list[Floats], classifies: bool) -> tuple[Floats, Floats]:
         """A row of coefficients, and an intercept, for each vector of targets."""
-        smooth = {offers.CONVEX, offers.GRADIENT}
-        able = [
-            n for n, kind in LOSSES.items() if kind.classifies == classifies and smooth <= kind.from_settings({}).offers
-        ]
+        able = [name for name, kind in LOSSES.items() if kind.classifies == classifies and kind.convex]
         loss = checks.one_of("loss", self.loss or self._usual_loss, able)
         d, penalty = X.shape[1], self.penalty or ElasticNet(self.l1, self.l2)
         starts: Any = [None] * len(targets)
@@ -74,8 +72,8 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
         return x[:, :d], x[:, d:].sum(axis=1)
 
     def _solved(self, problem: Problem, x0: Floats | None, seed: int) -> tuple[Floats, float, float]:
-        if not problem.convex or offers.PROX not in problem.offers:
-            raise ValueError("An estimator needs a convex penalty with a prox, so that it has a duality gap.")
+        if not problem.convex or not (problem.penalty.coercive or offers.GRADIENT in problem.offers):
+            raise ValueError("An estimator stops on a duality gap. Give a convex penalty, and with a kink some weight.")
         x0 = x0 if x0 is None or math.isfinite(problem.g(x0)) else problem.prox(x0, 0.0)
         run = Run(problem, self.method, self.options or {}, Stopping(0.0, self.max_passes), seed=seed, x0=x0)
         enough = checks.number("tol", self.tol, at_least=0) * problem.f(np.zeros(problem.d))
@@ -85,7 +83,7 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
             # A gap costs a pass, and cannot be small while the objective is still falling fast.
             now = run.records[-1]["objective"]
             if run.status != "running" or before == math.inf or abs(before - now) <= 1000 * enough:
-                gap = _gap(problem, run.x)
+                gap = _gap(problem, run.x, run.method)
             before = now
         if not gap <= enough:
             said = f"{run.kind.label} ended with a duality gap of {gap:.1e}, above {enough:.1e}. {run.message}"
@@ -98,11 +96,16 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
         return X @ self.coef_.T + self.intercept_
 
 
-def _gap(problem: Problem, x: Floats) -> float:
+def _gap(problem: Problem, x: Floats, method: Method) -> float:
     """With no penalty there is no dual point, and the gradient's size, in the objective's units, stands in."""
-    if problem.penalty.coercive:
-        return min(duality_gap(problem, x), problem.objective(x))
-    return problem.stationarity(x) * math.sqrt(problem.f(np.zeros(problem.d)) / problem.lipschitz.M)
+    if not problem.penalty.coercive:
+        return problem.stationarity(x) * math.sqrt(problem.f(np.zeros(problem.d)) / problem.lipschitz.M)
+    duals = method.multipliers() if isinstance(method, CompiledMethod) else None
+    if offers.SPLITTING in problem.offers:
+        gap = math.inf if duals is None else fused_duality_gap(problem, x, duals)
+    else:  # at a kink, the derivative at x does not tend to the best dual point
+        gap = duality_gap(problem, x, None if offers.GRADIENT in problem.offers else duals)
+    return min(gap, problem.objective(x))
 
 
 class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]

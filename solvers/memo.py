@@ -27,8 +27,10 @@ class Memo:
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._lock:
-            slot = self._slots.setdefault(key, _Slot())
+            slot = self._slots.get(key) or self._slots.setdefault(key, _Slot())
             self._slots.move_to_end(key)
+            if slot.value is not _MISSING:
+                return cast(T, slot.value)
             if len(self._slots) > self._size:
                 self._slots.popitem(last=False)
         with slot.lock:
@@ -79,4 +81,5 @@ class once(Generic[T]):
     def __get__(self, owner: Any, kind: type | None = None) -> T:
         if owner is None:
             return cast(T, self)
-        return cast(Memo, owner.memo).get(self._compute.__name__, lambda: self._compute(owner))
+        memo, name = owner.memo, self._compute.__name__
+        return known if (known := memo.peek(name)) is not None else memo.get(name, lambda: self._compute(owner))

@@ -53,7 +53,7 @@ class Dataset:
     ) -> None:
         if feature_names is None and hasattr(X, "columns"):
             feature_names = list(X.column_names if hasattr(type(X), "column_names") else X.columns)
-        self.X: Matrix = _matrix(X)
+        self.X, self._largest = _matrix(X)
         notes = (*notes, *_frame_notes(X, y))
         y, mapping = _from_text(y)
         self.y: Floats = _targets(y, self.n_samples)
@@ -204,7 +204,8 @@ def _real(name: str, values: Any) -> Floats:
         raise ValueError(f"{name} must be a regular array of numbers: {error}.{hint}") from None
 
 
-def _matrix(X: Any) -> Matrix:
+def _matrix(X: Any) -> tuple[Matrix, float]:
+    """A checked copy, and the size of its largest entry."""
     matrix: Matrix = X if sp.issparse(X) else _real("X", X)
     if matrix.ndim != 2 or 0 in matrix.shape:
         raise ValueError(f"X must be a matrix with at least one row and column; its shape is {matrix.shape}.")
@@ -213,16 +214,17 @@ def _matrix(X: Any) -> Matrix:
         parts = (_real("X", rows.data), rows.indices.copy(), rows.indptr.copy())
         matrix = sp.csr_matrix(parts, shape=rows.shape)
         matrix.sum_duplicates()
-        if not matrix.data.all():
-            matrix.eliminate_zeros()
     values = matrix.data if sp.issparse(matrix) else matrix
-    if not np.isfinite(values).all():
+    low, high = (values.min(), values.max()) if values.size else (0.0, 0.0)
+    if not np.isfinite([low, high]).all():
         entries = sp.coo_array(matrix)
         first = np.flatnonzero(~np.isfinite(entries.data))[0]
         row, column = entries.row[first] + 1, entries.col[first] + 1
         raise ValueError(f"X holds {entries.data[first]} in row {row}, column {column} (counting from 1).")
-    values.flags.writeable = False
-    return matrix
+    if sp.issparse(matrix) and low <= 0 <= high and (values == 0).any():
+        matrix.eliminate_zeros()
+    (matrix.data if sp.issparse(matrix) else matrix).flags.writeable = False
+    return matrix, float(max(high, -low))
 
 
 def _frame_notes(X: Any, y: Any) -> list[str]:

@@ -1,19 +1,15 @@
 """The papers' other data sets, fetched from the LIBSVM collection (Chang and Lin) on first use and then kept."""
 
 import contextlib
-import http.client
 import os
 import shutil
-import ssl
 import tempfile
-import urllib.request
 import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from platformdirs import user_cache_path
-from tqdm import tqdm
 
 from solvers import checks
 from solvers.data.dataset import Dataset
@@ -133,6 +129,8 @@ def _load(name: str, read: Callable[[IO[bytes]], Dataset]) -> Dataset:
 
 
 def _download(name: str, path: Path, read: Callable[[IO[bytes]], Dataset]) -> Dataset:
+    import http.client
+
     base = os.environ.get("DESCENT_DATA_URL", COLLECTION)
     address = f"{(base or COLLECTION).rstrip('/')}/{DOWNLOADS[name].path}"
     remedy = f"The bundled sets need no network. To use {name} offline, save {address} in the folder {path.parent}."
@@ -161,7 +159,11 @@ def _download(name: str, path: Path, read: Callable[[IO[bytes]], Dataset]) -> Da
 
 
 def _fetch(name: str, address: str, file: IO[bytes]) -> None:
+    import ssl
+    import urllib.request
+
     import truststore
+    from tqdm import tqdm
 
     # The system's own certificates, as a browser would use. Python's default has none on some Macs and, from 3.13,
     # refuses chains that lack optional extensions.

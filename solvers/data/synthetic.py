@@ -2,7 +2,6 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import expit
 
 from solvers import checks
 from solvers.arrays import Floats, Ints, Matrix, squared_norms
@@ -41,6 +40,8 @@ def synthetic(
     if task == "regression":
         y = X @ signal + 0.5 * rng.standard_normal(n)
     else:
+        from scipy.special import expit
+
         y = np.where(rng.random(n) < expit(X @ signal), 1.0, -1.0)
         y[-1] = y[-1] if np.ptp(y) else -y[-1]  # a tiny sample still needs both classes
     return Dataset(X, y, name="synthetic", signal=signal)

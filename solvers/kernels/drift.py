@@ -11,11 +11,11 @@ import numpy as np
 
 from solvers.arrays import Floats, Index, Ints
 from solvers.kernels.finite_sum import Snapshot, sample
-from solvers.kernels.jit import inline, primitive
+from solvers.kernels.jit import inline, primitive, reduction
 from solvers.kernels.linear import add, combine, dot, fill
 from solvers.kernels.losses import derivative
 from solvers.kernels.model import Model, Penalty
-from solvers.kernels.prox import prox, shrink
+from solvers.kernels.prox import only_scales, prox, shrink
 from solvers.kernels.sampling import Stream
 
 
@@ -100,10 +100,17 @@ def sweep(P: Model, z: Floats, mu: Floats, step: float, fade: float, total: Floa
         combine(fade, total, 1.0, z, total)
         return
     threshold, factor = step * g.l1, 1.0 / (1.0 + step * g.l2)
-    for i in range(P.d):
-        moved = z[i] - step * mu[i]
-        z[i] = moved = shrink(g, moved, threshold, factor) if i < g.count else moved
-        total[i] = fade * total[i] + moved
+    if only_scales(g):
+        for i in range(g.count):
+            z[i] = moved = (z[i] - step * mu[i]) * factor
+            total[i] = fade * total[i] + moved
+    else:
+        for i in range(g.count):
+            z[i] = moved = shrink(g, z[i] - step * mu[i], threshold, factor)
+            total[i] = fade * total[i] + moved
+    if g.count < P.d:  # the intercept
+        z[-1] -= step * mu[-1]
+        total[-1] = fade * total[-1] + z[-1]
 
 
 @primitive
@@ -113,6 +120,21 @@ def finish(P: Model, D: Drift, mu: Floats, step: float, count: int) -> None:
         D.done[i] = 0
 
 
+@reduction
+def _dense_step(P: Model, D: Drift, mu: Floats, step: float, fade: float, alpha: float, last: int, t: int) -> float:
+    """z += alpha a_last, then `sweep`, then a_t.z. On short dense rows, one loop is a sixth faster than three."""
+    g, z, total, u = P.g, D.z, D.total, 0.0
+    threshold, factor = step * g.l1, 1.0 / (1.0 + step * g.l2)
+    a, b = P.rows.val[P.rows.ptr[last] :], P.rows.val[P.rows.ptr[t] :]
+    for i in range(g.count):
+        z[i] = moved = shrink(g, z[i] - step * mu[i] + alpha * a[i], threshold, factor)
+        total[i], u = fade * total[i] + moved, u + b[i] * moved
+    for i in range(g.count, P.d):
+        z[i] += alpha * a[i] - step * mu[i]
+        total[i], u = fade * total[i] + z[i], u + b[i] * z[i]
+    return u
+
+
 @primitive
 def inner_steps(P: Model, S: Snapshot, D: Drift, R: Stream, count: int, step: float, theta: float, fade: float) -> None:
     """`count` times: z = prox(z - step g), with g the estimate at the point whose margins are theta X z + S.u.
@@ -120,12 +142,18 @@ def inner_steps(P: Model, S: Snapshot, D: Drift, R: Stream, count: int, step: fl
     Adds the z's to `D.total`, which is multiplied by `fade` before each. Lazy steps need a `fade` of 1.
     """
     begin(P, D, step, count)
-    for k in range(count):
-        t = sample(P, S, R, k, count)
-        correction = derivative(P.loss, theta * margin(P, D, S.mu, step, t, k) + S.u[t], P.y[t]) - S.r[t]
-        add(P.rows, t, -step * correction, D.z)
+    t = sample(P, S, R, np.int64(0), count)
+    u = dot(P.rows, t, D.z)
+    for k in range(1, count + 1):
+        alpha = -step * (derivative(P.loss, theta * u + S.u[t], P.y[t]) - S.r[t])
+        last, t = t, sample(P, S, R, k, count) if k < count else t
+        if P.rows.dense and not P.g.grouped:
+            u = _dense_step(P, D, S.mu, step, fade, alpha, last, t)
+            continue
+        add(P.rows, last, alpha, D.z)
         if not D.lazy:
             sweep(P, D.z, S.mu, step, fade, D.total)
+        u = margin(P, D, S.mu, step, t, k)
     finish(P, D, S.mu, step, count)
 
 

@@ -8,12 +8,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats, Index, Ints
 from solvers.kernels.jit import inline, primitive
+from solvers.kernels.linear import Lines
 from solvers.kernels.model import Model, gradient_from, margins
 from solvers.kernels.sampling import Stream, draw
 
-_AHEAD = 8
+_AHEAD = 16
 
 
 class Snapshot(NamedTuple):
@@ -40,7 +41,7 @@ def take(P: Model, S: Snapshot, x: Floats) -> None:
 
 
 @intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
+def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for array[index] to be brought into the cache. It reads nothing, so any index is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -56,7 +57,20 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @inline
-def sample(P: Model, S: Snapshot, R: Stream, k: int, count: int) -> int:
+def prefetch_row(X: Lines, t: int) -> None:
+    first, last = np.int64(X.ptr[t]), np.int64(X.ptr[t + 1]) - 1
+    if not X.flat:
+        prefetch(X.val, first)
+        prefetch(X.val, min(first + 8, last))
+        prefetch(X.val, min(first + 16, last))
+        prefetch(X.val, last)
+    if not X.dense:
+        prefetch(X.idx, first)
+        prefetch(X.idx, last)
+
+
+@inline
+def sample(P: Model, S: Snapshot, R: Stream, k: Index, count: int) -> int:
     """The k-th of `count` uniform draws. They are made a little early, so that their rows are in cache in time."""
     if k == 0:
         for ahead in range(min(_AHEAD, count)):
@@ -64,15 +78,9 @@ def sample(P: Model, S: Snapshot, R: Stream, k: int, count: int) -> int:
     t, X = S.queue[k & (_AHEAD - 1)], P.rows
     if k + _AHEAD < count:
         late = S.queue[k & (_AHEAD - 1)] = draw(R, P.n)
-        _prefetch(X.ptr, late)
-        _prefetch(P.y, late)
-        _prefetch(S.u, late)
-        _prefetch(S.r, late)
-    soon = S.queue[(k + _AHEAD // 2) & (_AHEAD - 1)]
-    first, last = np.int64(X.ptr[soon]), np.int64(X.ptr[soon + 1]) - 1
-    _prefetch(X.val, first)
-    _prefetch(X.val, (first + last) >> 1)
-    _prefetch(X.val, last)
-    _prefetch(X.idx, first)
-    _prefetch(X.idx, last)
+        prefetch(X.ptr, late)
+        prefetch(P.y, late)
+        prefetch(S.u, late)
+        prefetch(S.r, late)
+    prefetch_row(X, S.queue[(k + _AHEAD // 2) & (_AHEAD - 1)])
     return t

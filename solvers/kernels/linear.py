@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from solvers.arrays import Floats, Index, Ints, Matrix
 from solvers.kernels.jit import inline, primitive, reduction
@@ -26,10 +25,10 @@ class Lines(NamedTuple):
 
 def lines(X: Matrix) -> Lines:
     """The rows of a dense or CSR matrix."""
-    if not sp.issparse(X):
+    if isinstance(X, np.ndarray):
         ptr = np.arange(X.shape[0] + 1, dtype=np.uint32) * np.uint32(X.shape[1])
         return Lines(ptr, np.empty(0, np.uint32), _frozen(np.ascontiguousarray(X).reshape(-1)), True, 0.0)
-    flat = float(X.data[0]) if X.nnz and X.data.min() == X.data.max() else 0.0
+    flat = float(X.data[0]) if X.nnz and X.data[0] == X.data[-1] and (X.data == X.data[0]).all() else 0.0
     idx = np.require(X.indices, np.int32, ["C", "W"]).view(np.uint32)
     return Lines(X.indptr.astype(np.uint32), idx, _frozen(X.data), False, flat)
 
@@ -102,6 +101,17 @@ def dot_entries(X: Lines, i: int, first: Index, last: Index, x: Floats) -> float
     return total
 
 
+@reduction
+def three_dots(X: Lines, i: int, first: Index, last: Index, a: Floats, b: Floats, c: Floats) -> tuple[float, ...]:
+    """`dot_entries` with three vectors, in one loop."""
+    p = q = r = 0.0
+    origin = np.uint64(X.ptr[i])
+    for k in range(np.uint64(first), np.uint64(last)):
+        at, value = k - origin if X.dense else np.uint64(X.idx[k]), X.flat or X.val[k]
+        p, q, r = p + value * a[at], q + value * b[at], r + value * c[at]
+    return p, q, r
+
+
 @inline
 def add_entries(X: Lines, i: int, first: Index, last: Index, alpha: float, x: Floats) -> None:
     """x += alpha times the stored entries first, ..., last - 1 of line i."""
@@ -110,6 +120,10 @@ def add_entries(X: Lines, i: int, first: Index, last: Index, alpha: float, x: Fl
         origin = np.uint64(X.ptr[i])
         for k in range(lo, hi):
             x[k - origin] += alpha * X.val[k]
+        return
+    if X.flat:
+        for k in range(lo, hi):
+            x[X.idx[k]] += alpha * X.flat
         return
     # Four at a time, all read before any is written. A line's positions are distinct, which the processor cannot
     # know: one at a time, each read would wait for the write before it.
@@ -183,15 +197,21 @@ def multiply(X: Lines, first: Index, last: Index, alpha: float, x: Floats, out: 
 
 
 @primitive
-def sum_of_lines(X: Lines, alpha: float, weights: Floats, out: Floats) -> None:
-    """out = alpha times the sum of weights[i] times line i."""
-    fill(0.0, out)
-    whole = weights.size // 4 * 4 if X.dense else 0
-    for i in range(0, whole, 4):
+def add_lines(X: Lines, first: Index, last: Index, weights: Floats, out: Floats) -> None:
+    """out += the sum of weights[i] times line i, for the lines first, ..., last - 1."""
+    rest = last - (last - first) % 4 if X.dense else first
+    for i in range(first, rest, 4):
         val, (a, b, c, d) = X.val, _four_starts(X, i)
         p, q, r, s = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
         for k in range(b - a):
             out[k] += (p * val[a + k] + q * val[b + k]) + (r * val[c + k] + s * val[d + k])
-    for i in range(whole, weights.size):
+    for i in range(rest, last):
         add(X, i, weights[i], out)
+
+
+@inline
+def sum_of_lines(X: Lines, alpha: float, weights: Floats, out: Floats) -> None:
+    """out = alpha times the sum of weights[i] times line i."""
+    fill(0.0, out)
+    add_lines(X, np.int64(0), weights.size, weights, out)
     scale(alpha, out)

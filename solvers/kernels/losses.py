@@ -69,21 +69,6 @@ def derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
             out[i] = _clip(u[i] - y[i], loss.delta)
 
 
-@primitive
-def second_derivatives(loss: Loss, u: Floats, y: Floats, out: Floats) -> None:
-    """Of a convex loss."""
-    if loss.code == LOGISTIC:
-        for i in range(u.size):
-            e = exp(-abs(u[i]))
-            out[i] = e / (1.0 + e) ** 2
-    elif loss.code == SQUARED_HINGE:
-        for i in range(u.size):
-            out[i] = 2.0 * (y[i] * u[i] < 1.0)
-    else:
-        for i in range(u.size):
-            out[i] = abs(u[i] - y[i]) <= loss.delta
-
-
 @reduction
 def _sum_of_losses(loss: Loss, u: Floats, y: Floats) -> float:
     total = 0.0
@@ -105,6 +90,26 @@ def _sum_of_losses(loss: Loss, u: Floats, y: Floats) -> float:
             slope = _clip(u[i] - y[i], loss.delta)
             total += slope * (u[i] - y[i] - 0.5 * slope)
     return total
+
+
+@reduction
+def taylor(loss: Loss, u: Floats, y: Floats, factor: float, first: Floats, second: Floats) -> float:
+    """For a convex loss: its sum, each first derivative, and each second one times `factor`."""
+    if loss.code == LOGISTIC:  # one exponential serves all three
+        total = 0.0
+        for i in range(u.size):
+            z = y[i] * u[i]
+            e = exp(-abs(z))
+            share = 1.0 / (1.0 + e)
+            first[i], second[i] = -y[i] * share * (1.0 if z < 0.0 else e), factor * e * share * share
+            total += log1p(e) + (-z if z < 0.0 else 0.0)
+        return total
+    derivatives(loss, u, y, first)
+    for i in range(u.size):
+        second[i] = factor * (
+            2.0 * (y[i] * u[i] < 1.0) if loss.code == SQUARED_HINGE else abs(u[i] - y[i]) <= loss.delta
+        )
+    return _sum_of_losses(loss, u, y)
 
 
 @primitive

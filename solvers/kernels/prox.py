@@ -22,6 +22,12 @@ def shrink(g: Penalty, u: float, threshold: float, factor: float) -> float:
     return g.upper if z > g.upper else z
 
 
+@inline
+def only_scales(g: Penalty) -> bool:
+    """Whether `shrink` is just its factor, as for a ridge."""
+    return g.l1 == 0.0 and g.lower == -math.inf and g.upper == math.inf
+
+
 @primitive
 def _other_prox(g: Penalty, lo: Index, hi: Index, t: float, x: Floats) -> None:
     if g.shape == CALLED:

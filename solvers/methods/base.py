@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from solvers import checks
 from solvers.arrays import Floats
 from solvers.kernels.model import model
-from solvers.kernels.sampling import stream
+from solvers.kernels.sampling import Stream, stream
 from solvers.methods.options import Option
 from solvers.problems import offers
 from solvers.problems.problem import Problem
@@ -209,12 +210,20 @@ class CompiledMethod(Method):
 
     def __init__(self, problem: Any, x0: Floats, rng: np.random.Generator, options: Mapping[str, Any]) -> None:
         super().__init__(problem, x0[problem.partition.order], rng, options)
-        self.P, self.R = model(problem, self.reads_columns), stream(rng)
+        self.P = model(problem, self.reads_columns)
+
+    @cached_property
+    def R(self) -> Stream:
+        return stream(self.rng)
 
     @classmethod
     def uses_gamma(cls, options: Mapping[str, Any]) -> bool | None:
         restarts = "restart" in cls.options and options.get("restart", cls.options["restart"].default)
         return True if options.get("strong", cls.knows_gamma) else None if restarts else False
+
+    def multipliers(self) -> Floats | None:
+        """Its dual variables, if it has any: one for each sample or, under a fused lasso, for each edge."""
+        return None
 
     def vectors(self, count: int) -> Floats:
         """`count` separate copies of the start."""

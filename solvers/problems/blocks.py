@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class Blocks:
             clean["order"] = _numbers("The block order", self.order)
 
     def partition(self, data: Dataset) -> Partition:
-        rng = np.random.default_rng(self.seed)
+        rng: Any = np.random.default_rng(self.seed) if "random" in (self.grouping, self.order) else None
         split = self._split(data, rng)
         if self.order == "natural":
             return split

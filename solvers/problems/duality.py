@@ -19,23 +19,40 @@ def duality_gap(problem: Problem, x: Floats, theta: Floats | None = None) -> flo
     """
     margins, theta, s = _dual_point(problem, x, theta)
     if offers.ELASTIC in problem.offers:
-        theta, g_star, rounding = _elastic_dual(problem, x, margins, theta, s)
+        scale, g_star, rounding = _elastic_dual(problem, x, margins, theta, s)
+        theta = scale * theta
     else:
         g_star, rounding = problem.penalty.conjugate(s, problem.block_of), 0.0
     loss_terms = problem.loss.value(margins, problem.y) + problem.loss.conjugate(theta, problem.y)
     return max(0.0, float(loss_terms.mean() + problem.g(x) + g_star)) + rounding
 
 
-def _elastic_dual(
-    problem: Problem, x: Floats, margins: Floats, theta: Floats, s: Floats
-) -> tuple[Floats, float, float]:
-    """A feasible theta, the penalty's conjugate there, and what rounding may add to the gap."""
-    g, X = cast(ConvexPenalty, problem.penalty), problem.data.X
+def gap_at_hand(
+    problem: Problem, x: Floats, f: float, margins: Floats, theta: Floats, gradient: Floats, limit: float
+) -> float:
+    """`duality_gap` for an elastic penalty, from what a method knows at x. Infinite if it is plainly above `limit`.
+
+    At the loss's own derivative, the mean of loss + loss* is x.gradient, so then it takes no pass over the samples.
+    """
+    features = problem.data.n_features
+    scale, g_star, rounding = _elastic_dual(problem, x, margins, theta, -gradient[:features])
+    penalty_terms = problem.g(x) + g_star + rounding
+    least = scale * float(x[:features] @ gradient[:features]) + penalty_terms
+    if least > limit:
+        return math.inf
+    if problem.intercept:
+        return duality_gap(problem, x)
+    return least if scale == 1 else f + float(problem.loss.conjugate(scale * theta, problem.y).mean()) + penalty_terms
+
+
+def _elastic_dual(problem: Problem, x: Floats, margins: Floats, theta: Floats, s: Floats) -> tuple[float, float, float]:
+    """The factor that makes theta feasible, the penalty's conjugate there, and what rounding may add to the gap."""
+    g, X, scale = cast(ConvexPenalty, problem.penalty), problem.data.X, 1.0
     if g.l1 > 0 and g.l2 == 0:
         # Where the box is open, g* is finite only if s is within l1. Shrinking theta keeps it in loss*'s domain.
         exposed = np.where(s > 0, g.upper == math.inf, g.lower == -math.inf)
         scale = g.l1 / max(g.l1, g.magnitudes(s * exposed, problem.block_of).max())
-        theta, s = scale * theta, scale * s
+        s = scale * s
     excess = g.shrink(s, g.l1, problem.block_of)
     if g.l2 > 0:
         maximiser = np.clip(excess / g.l2, g.lower, g.upper)
@@ -45,12 +62,12 @@ def _elastic_dual(
     rounding = 0.0
     if unbounded.any():
         # A constraint on theta counts as met if it is met to within the rounding of X' theta.
-        noise = 1e-13 * (g.l1 + abs(X).T @ (np.abs(theta) + np.abs(margins)) / problem.n)
+        noise = 1e-13 * (g.l1 + abs(X).T @ (scale * np.abs(theta) + np.abs(margins)) / problem.n)
         if np.any(np.abs(excess[unbounded]) > noise[unbounded]):
-            return theta, math.inf, 0.0
+            return scale, math.inf, 0.0
         maximiser[unbounded] = np.clip(0.0, g.lower, g.upper)
         rounding = float(np.abs(excess * x[: len(s)])[unbounded].sum())
-    return theta, float(s @ maximiser - g.value(maximiser, problem.block_of)), rounding
+    return scale, float(s @ maximiser - g.value(maximiser, problem.block_of)), rounding
 
 
 def fused_duality_gap(problem: Problem, x: Floats, on_edges: Floats) -> float:

@@ -84,7 +84,7 @@ class Problem(BaseProblem):
     def describe(self) -> str:
         return self.loss.name.replace("-", " ") + " with intercept" * self.intercept
 
-    @property
+    @once
     def offers(self) -> set[offers.Offer]:
         f, g = self.loss.offers, self.penalty.offers
         gained = [offers.DATA] * self.uses_data + [offers.STRONG] * (self.gamma > 0)
@@ -282,8 +282,7 @@ def balanced(theta: Floats) -> Floats:
 
 
 def _check_magnitude(data: Dataset, intercept: bool) -> None:
-    values = data.X.data if sp.issparse(data.X) else data.X
-    largest = data.memo.get("largest", lambda: max(values.max(initial=0.0), -values.min(initial=0.0)))
+    largest = data._largest
     if largest == 0 and not intercept:
         raise ValueError("Every entry of X is zero, so there is nothing to optimise.")
     # The Lipschitz constants hold fourth powers of the entries.

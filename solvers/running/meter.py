@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.kernels.jit import kernel
+from solvers.kernels.jit import inline, kernel
 from solvers.kernels.linear import distance2, inner
 from solvers.kernels.losses import derivatives, mean_loss, mean_slope
 from solvers.kernels.model import Model, margins, model
@@ -14,6 +14,12 @@ from solvers.problems import offers
 from solvers.problems.base import BaseProblem
 from solvers.problems.eigen import EigenProblem
 from solvers.problems.problem import Problem
+
+
+@inline
+def curvature(bend: float, moved: float, size: float) -> float:
+    """From the squared lengths of the move and the point. Over a very short move it would be rounding error."""
+    return bend / moved if moved > 1e-16 * size + 1e-200 else math.nan
 
 
 @kernel
@@ -27,8 +33,7 @@ def loss_and_curvature(P: Model, x: Floats, now: Floats, x_before: Floats, befor
     derivatives(P.loss, u, P.y, r)
     moved = distance2(x, x_before)
     bend = mean_slope(r, before[0], u) - mean_slope(before[1], before[0], u)
-    # Over a shorter distance the quotient would be rounding error.
-    return mean_loss(P.loss, u, P.y), bend / moved if moved > 1e-16 * inner(x, x) + 1e-200 else math.nan
+    return mean_loss(P.loss, u, P.y), curvature(bend, moved, inner(x, x))
 
 
 class Meter:

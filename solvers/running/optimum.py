@@ -9,16 +9,15 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.memo import Memo
-from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.problems.duality import duality_gap
 from solvers.problems.penalties.elastic import ConvexPenalty
 from solvers.problems.problem import Problem
 from solvers.running.conic_optimum import constrained_optimum, hinge_optimum
+from solvers.running.descent import MAX_NEWTON_STEPS, Descent
 from solvers.running.fused_optimum import fused_optimum
 from solvers.running.gradient_optimum import gradient_optimum
 
-MAX_NEWTON_STEPS = 300
 LOOSE = 1e-6
 """A certificate above this fraction of the objective at zero is too loose to measure a race by."""
 
@@ -27,7 +26,17 @@ def optimum(problem: BaseProblem) -> Optimum:
     """The minimum of a problem, computed once: `x`, `value`, and the `gap` that certifies them."""
     if not isinstance(problem, BaseProblem):
         raise ValueError("optimum needs a problem, such as solvers.Problem(data).")
-    return _optima(problem).get(_key(problem), lambda: _find(problem))
+    return optimum_by(problem, None)
+
+
+def optimum_by(problem: BaseProblem, begun: Descent | None) -> Optimum:
+    """The same, going on from Newton steps that have been taken already."""
+    return _optima(problem).get(_key(problem), lambda: _find(problem, begun if begun and begun.resumable else None))
+
+
+def brackets(problem: BaseProblem) -> list[Optimum]:
+    """Where runs leave what they have found out about F*, short of the optimum itself, for the next."""
+    return _optima(problem).get(("bracket", _key(problem)), list)
 
 
 def known_optimum(problem: BaseProblem) -> Optimum | None:
@@ -48,12 +57,12 @@ def _key(problem: BaseProblem) -> Hashable:
     return problem.memo.get("optimum key", lambda: problem.identity)
 
 
-def _find(problem: Any) -> Optimum:
+def _find(problem: Any, begun: Descent | None) -> Optimum:
     if exact := problem.exact_optimum():
         return _appraised(exact, abs(exact.value)) if exact.kind == "certified" else exact
     if not problem.certified_by:
         return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
-    best = REFERENCE_SOLVERS[problem.certified_by](problem)
+    best = _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[problem.certified_by](problem)
     return best if best.kind == "none" else _appraised(best, max(problem.f(np.zeros(problem.d)), best.value))
 
 
@@ -65,21 +74,18 @@ def _appraised(best: Optimum, scale: float) -> Optimum:
     return dataclasses.replace(best, lowest=best.value - min(best.gap, LOOSE * scale) - 1e-9 * scale)
 
 
-def _by_newton(problem: Problem) -> Optimum:
+def _by_newton(problem: Problem, begun: Descent | None = None) -> Optimum:
     g = cast(ConvexPenalty, problem.penalty)
     has_dual = g.coercive or g.bounded
-    newton = ProxNewton(problem, problem.prox(np.zeros(problem.d), 0.0), np.random.default_rng(0), {})
-    newton.setup()
-    scale = problem.objective(newton.solution())
+    descent = begun or Descent(problem)
+    scale = descent[0].objective
     best, stalled, runaway = Optimum(None, math.nan, math.inf), 0, 0
     for step in range(MAX_NEWTON_STEPS):
-        newton.iterate()
-        x = newton.solution()
+        x = (newton := descent[step + 1]).x
         if not problem.certifiable:
             # Along a direction that separates some samples, every Newton step widens their margins by about 1
             # while gaining ever less. Near a true minimiser, small gains come with small steps.
-            far = np.abs(newton.u_new - newton.u).max() > 0.3
-            runaway = runaway + 1 if far and newton.decrement < 1e-8 else 0
+            runaway = runaway + 1 if newton.reach > 0.3 and newton.decrement < 1e-8 else 0
             if runaway == 4 or _separates(problem, x):
                 return _no_minimiser(problem, x)
             if runaway:

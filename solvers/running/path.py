@@ -17,8 +17,8 @@ from solvers.problems import offers
 from solvers.problems.duality import duality_gap
 from solvers.problems.penalties.elastic import ElasticNet, GroupLasso
 from solvers.problems.problem import Problem
+from solvers.running.descent import MAX_NEWTON_STEPS
 from solvers.running.held_out import HeldOut
-from solvers.running.optimum import MAX_NEWTON_STEPS
 
 COUNT, DEPTH = 100, 1e-3
 """The default grid, which runs from lambda_max down to this fraction of it."""
@@ -63,8 +63,7 @@ def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out
 
 def certified(problem: Problem, x: Floats, tol: float) -> tuple[Floats, float]:
     """Newton steps from x until the duality gap is within `tol`, or rounding stops it falling."""
-    newton, stalled = ProxNewton(problem, x, np.random.default_rng(0), {}), 0
-    newton.setup()
+    newton, stalled = ProxNewton.at(problem, x), 0
     if x.any():  # so near the optimum, a sampled Hessian or a rough subproblem would only add steps
         newton.sample, newton.tolerance = math.inf, 1e-2
     best, gap = x, math.inf

@@ -22,7 +22,7 @@ from solvers.problems.base import BaseProblem, Optimum
 from solvers.running import advice
 from solvers.running.held_out import HeldOut
 from solvers.running.hindsight import Hindsight, Moment
-from solvers.running.meter import meter
+from solvers.running.meter import Meter, meter
 from solvers.running.optimum import known_optimum, optimum
 from solvers.running.result import Result, Status
 from solvers.running.stopping import Stopping
@@ -92,16 +92,22 @@ class Run:
         """Set the method up, compile it and record the start, all off the clock."""
         if self.records:
             return
-        self._meter = meter(self.problem)
+        self._meter = self._measuring()
         self.method = self._first = self._made(self.x0, np.random.default_rng(self.seed), self.options)
         self.guarantee = self.method.guarantee()
         self._record()
+
+    def _measuring(self) -> Meter:
+        return meter(self.problem)
+
+    def _reference(self) -> Optimum:
+        return optimum(self.problem)
 
     def _made(self, x0: Floats, rng: np.random.Generator, options: Mapping[str, Any]) -> Method:
         kind = self.kind.implementation(self.problem)
         method = kind(self.problem, x0, rng, options)
         if kind.wants_minimum(self.options):
-            if (best := optimum(self.problem)).kind == "none":
+            if (best := self._reference()).kind == "none":
                 raise ValueError(f"With these options {self.kind.label} needs F*. {best.message}")
             vars(method)["minimum"] = best.value
         method.setup()
@@ -307,7 +313,7 @@ class Run:
         trace = columns(self.records[:])
 
         def score() -> tuple[dict[str, Floats], str | None]:
-            scores = self.scores(trace, best := optimum(self.problem))
+            scores = self.scores(trace, best := self._reference())
             if np.any(trace["objective"] < best.lowest) and advice.on_undershoot(best) not in self.message:
                 warnings.warn(advice.on_undershoot(best), stacklevel=5)
             return scores, self.guarantee.label if self.guarantee and "bound" in scores else None

@@ -14,9 +14,8 @@ from solvers.problems import offers
 from solvers.problems.base import BaseProblem
 from solvers.problems.lipschitz import Lipschitz
 from solvers.problems.problem import Problem
-from solvers.running.optimum import optimum
+from solvers.running.frugal import FrugalRun
 from solvers.running.result import Result
-from solvers.running.run import Run
 from solvers.running.stopping import DEFAULT_TOL, Stopping
 
 DEFAULT_PASSES = 20_000
@@ -61,10 +60,9 @@ def solve(
         options, held_out = {**options, "held_out": held_out}, None
     passes, iterations, seconds = (math.inf if limit is None else limit for limit in (max_passes, max_iter, max_time))
     stopping = Stopping(tol, passes, iterations, seconds, 0.0 if rtol is None else rtol)
-    run = Run(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every, held_out=held_out)
+    run = FrugalRun(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every, held_out=held_out)
     _warn_once_about_the_cache()
-    if stopping.has_tolerance:
-        optimum(problem)
+    run.prepare()
     try:
         while run.status == "running":
             run.advance()

@@ -121,6 +121,12 @@ def test_vr_a_coder(case):
     agree(iterates(problem, "vr-a-coder", 6, L=4.0, K=5, seed=3), vr_a_coder(Plain(problem), 6, 4.0, 5, draws(3)))
 
 
+@pytest.mark.parametrize("density", [0.003, 0.2])  # in the sparser, several blocks share each bit of the pattern
+def test_vr_a_coder_skips_only_the_samples_that_miss_their_block(density):
+    problem = solvers.Problem(solvers.synthetic(40, 300, density=density), penalty=solvers.Ridge(0.01))
+    agree(iterates(problem, "vr-a-coder", 3, L=4.0, K=4, seed=3), vr_a_coder(Plain(problem), 3, 4.0, 4, draws(3)))
+
+
 @each_case
 def test_ada_vr_a_coder(case):
     problem = cases.problem(*case)

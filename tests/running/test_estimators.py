@@ -57,6 +57,27 @@ def test_every_method_certifies_itself_with_no_reference_solve(name, monkeypatch
     assert Plain(RIDGE).objective(fitted.coef_[0]) - Plain(RIDGE).minimum() - 1e-9 <= fitted.dual_gap_[0] <= 1e-6
 
 
+@pytest.mark.parametrize(
+    ("name", "loss", "penalty", "intercept"),
+    [
+        ("sdca", "hinge", solvers.Ridge(0.02), False),
+        ("admm", "hinge", solvers.ElasticNet(0.01, 0.02), True),
+        *(
+            (name, "logistic", solvers.GraphFusedLasso(0.01, edges="chain"), name == "davis-admm")
+            for name in ("svrg-admm", "asvrg-admm", "davis-admm")
+        ),
+    ],
+)
+def test_a_dual_method_certifies_a_kink_by_its_own_multipliers(name, loss, penalty, intercept, monkeypatch):
+    problem = solvers.Problem(RIDGE.data, loss, penalty, intercept=intercept)
+    best = solvers.optimum(problem)
+    monkeypatch.setattr(optimum, "_find", pytest.fail)
+    model = solvers.Classifier(name, fit_intercept=intercept, loss=loss, penalty=penalty, tol=1e-4)
+    fitted = model.fit(RIDGE.data.X, RIDGE.y)
+    gap = problem.objective(np.r_[fitted.coef_[0], fitted.intercept_[: int(intercept)]]) - best.value
+    assert gap - 1e-9 <= fitted.dual_gap_[0] <= 1e-4
+
+
 def test_a_spent_budget_warns_and_a_warm_start_goes_on():
     model = solvers.Classifier("ista", l2=0.02, max_passes=3, warm_start=True)
     with pytest.warns(ConvergenceWarning, match="3 passes"):

@@ -128,5 +128,8 @@ class Admm(CompiledMethod):
         admm(self.P, self.S, self.inverse, self.weight, self.sigma, self.iteration, count)
         self.passes += count * (self.P.d**2 / (2 * self.P.rows.val.size) + (self.sigma > 0))
 
+    def multipliers(self) -> Floats | None:
+        return self.sigma * self.S.w if self.sigma else None
+
     def readings(self) -> dict[str, float]:
         return {"residual": float(np.linalg.norm(self.S.x - self.S.z)) if self.passes else math.nan}

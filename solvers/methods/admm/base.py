@@ -146,5 +146,8 @@ class AdmmMethod(CompiledMethod):
     def charge(self, epochs: int, gradients: int = 1) -> None:
         self.passes += epochs * (gradients + self.K.m * self.K.b / self.P.n)
 
+    def multipliers(self) -> Floats:
+        return np.clip(self.K.beta * self.V.u[: -self.problem.data.n_features], -self.K.l1, self.K.l1)
+
     def readings(self) -> dict[str, float]:
         return {"residual": float(np.linalg.norm(self.A @ self.x - self.V.w_mean)), "momentum": 1 - self.theta}

@@ -9,11 +9,12 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.kernels.averaging import rescaling, weights
 from solvers.kernels.jit import inline, kernel
-from solvers.kernels.linear import add_entries, combine, copy, dot_entries, scale, seek
+from solvers.kernels.linear import add_entries, combine, copy, scale, seek, three_dots
 from solvers.kernels.losses import derivative
 from solvers.kernels.model import Model, gradient_from, margins
 from solvers.kernels.prox import prox, prox_block
-from solvers.kernels.sampling import Stream, draw
+from solvers.kernels.sampling import Stream
+from solvers.kernels.visits import Visits, plan, visits
 from solvers.methods.base import Card, CompiledMethod, Guarantee, Start, caveat_unless
 from solvers.methods.cyclic.a_coder import PAPER
 from solvers.methods.options import AutoInteger, AutoNumber, Choice, Multiplier
@@ -37,6 +38,7 @@ class State(NamedTuple):
     u: Floats
     r: Floats
     """Each sample's margin and derivative at the snapshot."""
+    visits: Visits
 
 
 @kernel
@@ -65,13 +67,12 @@ def _add_sample(P: Model, S: State, j: int, t: int, extrapolation: float, weight
         return
     start, end = np.int64(X.ptr[t]), np.int64(X.ptr[t + 1])
     # w takes the blocks up to j from x, and the later ones from y (line 16).
-    at_w = dot_entries(X, t, start, last, S.x) + dot_entries(X, t, last, end, S.y)
-    head = dot_entries(X, t, start, last, S.x_old)
-    at_x_old = head + dot_entries(X, t, last, end, S.x_old)
-    at_w_old = head + dot_entries(X, t, last, end, S.y_old)
-    q = derivative(P.loss, at_w, P.y[t]) - S.r[t]  # 18
-    q += extrapolation * (derivative(P.loss, at_x_old, P.y[t]) - derivative(P.loss, at_w_old, P.y[t]))  # 19
-    add_entries(X, t, first, last, weight * q, S.z)
+    head, head_old, _ = three_dots(X, t, start, last, S.x, S.x_old, S.x_old)
+    tail, tail_x_old, tail_y_old = three_dots(X, t, last, end, S.y, S.x_old, S.y_old)
+    y = P.y[t]
+    q = derivative(P.loss, head + tail, y) - S.r[t]  # 18
+    q += extrapolation * (derivative(P.loss, head_old + tail_x_old, y) - derivative(P.loss, head_old + tail_y_old, y))
+    add_entries(X, t, first, last, weight * q, S.z)  # 19
 
 
 @kernel
@@ -85,13 +86,20 @@ def epoch(P: Model, S: State, R: Stream, K: int, L: float, a: float, A: float) -
         copy(S.y, S.y_old)
         combine(A_previous / A, S.snapshot, a / A, S.v, S.x)  # 14
         extrapolation = a_previous / a if k == 1 else 1.0  # 10
-        for j in range(P.m - 1, -1, -1):  # 15
+        weight, count = A_previous + a * k / K, plan(P, S.visits, R)  # 17
+        # Lines 20 to 22 for all the blocks at once, as if no sample added anything.
+        for i in range(P.d):
+            S.z[i] += a / K * S.mu[i]
+            S.v[i] = S.x0[i] - S.z[i]
+        prox(P, weight, S.v)
+        combine(A_previous / A, S.snapshot, a / A, S.v, S.y)
+        for s in range(count):  # 15, for the blocks where one may
+            j = S.visits.blocks[s]
             block = range(np.uint64(P.blocks[j]), np.uint64(P.blocks[j + 1]))
-            _add_sample(P, S, j, draw(R, P.n), extrapolation, a / K)  # 17 to 19
+            _add_sample(P, S, j, S.visits.samples[s], extrapolation, a / K)  # 18 to 20
             for i in block:
-                S.z[i] += a / K * S.mu[i]  # 20
                 S.v[i] = S.x0[i] - S.z[i]
-            prox_block(P, j, A_previous + a * k / K, S.v)  # 21
+            prox_block(P, j, weight, S.v)  # 21
             for i in block:
                 S.y[i] = A_previous / A * S.snapshot[i] + a / A * S.v[i]  # 22
         for i in range(P.d):
@@ -131,7 +139,7 @@ class VrACoderBase(CompiledMethod):
 
     def setup(self) -> None:
         P = self.P
-        self.S = State._make([*self.vectors(4), self.x, *np.zeros((5, P.d)), *np.zeros((2, P.n))])
+        self.S = State._make([*self.vectors(4), self.x, *np.zeros((5, P.d)), *np.zeros((2, P.n)), visits(P)])
         self.cycles = self.K or math.ceil(P.n / 10)
         self.a = self.A = 0.0
 
@@ -172,8 +180,8 @@ class VrACoder(VrACoderBase):
         "$L$ satisfies Assumption 3. The safe $L$ also covers the smoothness of every single sample, which the "
         "proof uses. One run may cross the bound.",
         cost="An iteration is an epoch: $1 + 3K/n$ passes (the authors count $4K/n$; the snapshot's derivatives "
-        "are stored here). Passes flatter it: each partial derivative reads a whole row, and each cycle visits "
-        "all $d$ coordinates however sparse the data, so compare on the time axis too.",
+        "are stored here). Passes flatter it: a partial derivative that is not zero reads a whole row, and each cycle "
+        "visits all $d$ coordinates however sparse the data, so compare on the time axis too.",
         departures=r"Line 4 of Algorithm 2 disagrees with Algorithm 4, which the proof uses. This follows the "
         r"proof: $z = K a_1 \nabla f(x_0)$.",
         reference=f"{PAPER}, Algorithms 2 and 4.",

@@ -14,9 +14,9 @@ from solvers.kernels.model import Penalty
 def root(H: Floats, smallest: float = 1e-13) -> Floats:
     """A lower triangular C, in Fortran order, with C C' = H, nudged just enough to exist when H is singular."""
     diagonal = H.diagonal() + 1e-200
-    for nudge in (smallest, *(size for size in (1e-15, 1e-13, 1e-10, 1e-7, 1e-3) if size > smallest)):
+    for nudge in (smallest, *[size for size in (1e-15, 1e-13, 1e-10, 1e-7, 1e-3) if size > smallest]):
         nudged = H.copy()
-        nudged.flat[:: len(H) + 1] += nudge * diagonal
+        nudged.reshape(-1)[:: len(H) + 1] += nudge * diagonal
         C, failure = dpotrf(nudged.T, lower=True, overwrite_a=True)
         if not failure:
             return C

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import kernel
-from solvers.kernels.linear import Lines, inner, multiply, sum_of_lines
+from solvers.kernels.linear import Lines, add, dot, inner, multiply, sum_of_lines
 
 _SLAB = 32_768
 """Entries handed to BLAS at a time, so that they are still in the cache when it reads them."""
@@ -61,16 +61,20 @@ def _gather(X: Lines, rows: Ints, weights: Floats, chosen: Ints, B: Floats) -> N
 @kernel
 def _add_outer_products(X: Lines, rows: Ints, weights: Floats, place: Ints, at: Ints, values: Floats, H: Floats) -> int:
     """On the columns with a `place`. Returns the multiply-adds."""
-    work = 0
+    work, one = 0, np.uint64(1)
     for s in range(rows.size):
         count = np.uint64(0)
         for k in range(np.uint64(X.ptr[rows[s]]), np.uint64(X.ptr[rows[s] + 1])):
             at[count], values[count] = place[X.idx[k]], X.val[k]
             count += np.uint64(place[X.idx[k]] >= 0)
-        for p in range(count):
-            row, factor = H[at[p]], weights[s] * values[p]
-            for q in range(p + np.uint64(1)):
-                row[at[q]] += factor * values[q]
+        if count & one:
+            H[at[0], at[0]] += weights[s] * values[0] ** 2
+        for p in range(count & one, count, one + one):  # two rows of H at a time
+            upper, lower, a, b = H[at[p]], H[at[p + one]], weights[s] * values[p], weights[s] * values[p + one]
+            for q in range(p + one):
+                j, value = at[q], values[q]
+                upper[j], lower[j] = upper[j] + a * value, lower[j] + b * value
+            lower[at[p + one]] += b * values[p + one]
         work += int(count) * (int(count) + 1) // 2
     for i in range(len(H)):
         for j in range(i):
@@ -117,6 +121,13 @@ def _times(X: Lines, v: Floats, out: Floats, summing: bool) -> None:
 
 
 @kernel
+def _gram_times(X: Lines, roots: Floats, v: Floats, out: Floats) -> None:
+    """Each row is used twice while it is in the cache."""
+    for t in range(roots.size):
+        add(X, t, roots[t] * roots[t] * dot(X, t, v), out)
+
+
+@kernel
 def _diagonal(X: Lines, roots: Floats, out: Floats) -> None:
     for i in range(X.ptr.size - 1):
         line = X.val[X.ptr[i] : X.ptr[i + 1]]
@@ -146,6 +157,15 @@ class Factor(NamedTuple):
     def transposed_times(self, u: Floats) -> Floats:
         _times(self.lines, u * self.roots if self.roots.size else u, out := np.empty(self.size), self.roots.size > 0)
         return out
+
+    def gram_times(self, v: Floats) -> Floats:
+        """B'B v."""
+        if not self.roots.size or self.lines.dense:
+            return self.transposed_times(self.times(v))
+        both = np.zeros((self.size, 2))  # side by side, a coordinate's two numbers cost one miss of the cache
+        both[:, 0] = v
+        _gram_times(self.lines, self.roots, both[:, 0], both[:, 1])
+        return both[:, 1]
 
     def diagonal(self) -> Floats:
         _diagonal(self.lines, self.roots, out := np.zeros(self.size))

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.kernels.jit import kernel
-from solvers.kernels.linear import inner
-from solvers.kernels.losses import mean_loss, second_derivatives
-from solvers.kernels.model import Model, gradient_from, margins, model
+from solvers.kernels.jit import kernel, reduction
+from solvers.kernels.linear import add_lines, fill, inner, multiply, scale
+from solvers.kernels.losses import taylor
+from solvers.kernels.model import Model, model
 from solvers.methods.base import Card, CompiledMethod
 from solvers.methods.newton import hessian
 from solvers.methods.newton.on_a_function import FunctionNewton
@@ -22,24 +22,57 @@ EXPLICIT_UP_TO = 600
 """The largest working set whose Hessian is formed."""
 ROWS_A_COORDINATE, GROWTH = 12, 1.6
 """The size of the first sample from which the Hessian is formed, and how it grows with each step."""
+SETTLED = 1e-5
+"""Once a step promises less than this fraction of the first loss, the curvature hardly changes any more."""
 STRETCH = 1.15
 """A step that gains this many times what was expected is tried longer."""
 
 
-@kernel
-def loss_at(P: Model, x: Floats, u: Floats) -> float:
-    margins(P, x, u)
-    return mean_loss(P.loss, u, P.y)
+class Point(NamedTuple):
+    """What is known of the loss at a point: each sample's margin, derivative and weight in the Hessian."""
+
+    u: Floats
+    r: Floats
+    weights: Floats
+    gradient: Floats
+
+
+class Kept(NamedTuple):
+    """A Hessian, with the point at which it was used and the decrement of the step before."""
+
+    H: Floats
+    chosen: Ints
+    x: Floats
+    gradient: Floats
+    decrement: float
+
+
+@reduction
+def _squared_products(r: Floats, u: Floats) -> float:
+    total = 0.0
+    for t in range(r.size):
+        total += (r[t] * u[t]) ** 2
+    return total
 
 
 @kernel
-def linearise(P: Model, u: Floats, r: Floats, gradient: Floats, weights: Floats, damping: float) -> float:
-    """The gradient, and each sample's weight in the Hessian. Returns the size of the terms that f is rounded by."""
-    gradient_from(P, u, r, gradient)
-    second_derivatives(P.loss, u, P.y, weights)
-    for t in range(P.n):
-        weights[t], r[t] = (weights[t] + damping) / P.n, r[t] * u[t]
-    return math.sqrt(inner(r, r) / P.n)
+def expand(P: Model, x: Floats, at: Point, at_zero: bool) -> tuple[float, float]:
+    """Fill in the point, a few rows at a time so that the data are read once. Returns f and its rounding error."""
+    total = lost = terms = 0.0
+    fill(0.0, at.gradient)
+    for first in range(0, P.n, 128):
+        last = min(first + 128, P.n)
+        u, r = at.u[first:last], at.r[first:last]
+        if at_zero:
+            fill(0.0, u)
+        else:
+            multiply(P.rows, first, last, 1.0, x, at.u)
+        term = taylor(P.loss, u, P.y[first:last], 1.0 / P.n, r, at.weights[first:last]) - lost
+        lost = ((total + term) - total) - term
+        total, terms = total + term, terms + _squared_products(r, u)
+        add_lines(P.rows, first, last, at.r, at.gradient)
+    scale(1.0 / P.n, at.gradient)
+    return total / P.n, 4e-15 * (total / P.n + math.sqrt(terms / P.n))
 
 
 @kernel
@@ -81,7 +114,8 @@ class ProxNewton(CompiledMethod):
         cost="An iteration is one Newton step. The Hessian and the subproblem are charged by their multiply-adds, "
         "two for each stored entry making a pass.",
         departures="Only a working set moves: the free coordinates, and the stuck ones most eager to leave. With many "
-        "more rows than columns, the first Hessians come from a growing sample of the rows. The Hessian is damped "
+        "more rows than columns, the first Hessians come from a growing sample of the rows, and near the end a costly "
+        "one is kept and corrected as in BFGS. The Hessian is damped "
         "after a shortened step, since the Huber and hinge losses have flat parts. On a function, the Hessian takes "
         "$2d$ gradients, and its negative eigenvalues are made positive.",
         reference="Lee, Sun and Saunders, Proximal Newton-type Methods for Minimizing Composite Functions.",
@@ -97,12 +131,19 @@ class ProxNewton(CompiledMethod):
     def implementation(cls, problem: Any) -> type[CompiledMethod]:
         return cls if offers.DATA in problem.offers else FunctionNewton
 
+    @classmethod
+    def at(cls, problem: Any, x0: Floats) -> Self:
+        """Ready to iterate, outside any run."""
+        newton = cls(problem, x0, cast(Any, None), {})  # it draws nothing at random
+        newton.setup()
+        return newton
+
     def setup(self) -> None:
         P = self.P
-        self.u, self.u_new, self.r, self.weights = np.zeros((4, P.n))
-        self.gradient = np.zeros(P.d)
+        self.here, self.there = (Point._make([*np.empty((3, P.n)), np.empty(P.d)]) for _ in range(2))
         # A single block holds the intercept too, which is no part of its norm.
         self.units = np.union1d(P.blocks, [P.g.count]) if P.g.grouped else np.arange(P.d + 1)
+        self._everything = np.arange(P.d)
         self.damping = 0.0 if self.problem.loss.strictly_convex else 1e-3
         # The squared loss is its own model, so one exact Hessian beats several sampled ones.
         self.sample = math.inf if self.problem.loss.quadratic else float(ROWS_A_COORDINATE)
@@ -110,29 +151,36 @@ class ProxNewton(CompiledMethod):
         self.importance: Floats | None = None
         self.decrement = math.inf
         """The fall that the last model promised, to first order."""
-        self.f: float | None = None
+        self.f = self.noise = math.nan
+        self._kept: Kept | None = None
+
+    def look(self) -> float:
+        """f at x, with `here` filled in."""
+        if math.isnan(self.f):
+            self.f, self.noise = expand(self.P, self.x, self.here, not self.x.any())
+            self.first_f = self.f
+        return self.f
 
     def iterate(self) -> None:
         P = self.P
-        if self.f is None:
-            self.f = self.first_f = loss_at(P, self.x, self.u_new)
-        self.u, self.u_new = self.u_new, self.u
-        terms = linearise(P, self.u, self.r, self.gradient, self.weights, self.damping * self.problem.loss.curvature)
+        self.look()
         self.passes += 1
         chosen, units = self._working_set()
         if not chosen.size:
-            self.decrement, self.u_new[:] = 0.0, self.u
+            self.decrement = 0.0
             return
-        g = P.g._replace(count=int(np.searchsorted(chosen, P.g.count)))
-        step = Subproblem(self._curvature(chosen), self.gradient[chosen], self.x[chosen], g, units)
+        g = P.g._replace(count=len(chosen) - int(chosen[-1] >= P.g.count))
+        step = Subproblem(self._curvature(chosen), self.here.gradient[chosen], self.x[chosen], g, units)
         step.solve(accuracy=max(1e-8, min(self.tolerance, (abs(self.decrement) / (self.first_f + 1e-300)) ** 0.25)))
         self.passes += step.work / (2 * P.rows.val.size)
-        self._search(chosen, step, self.f, noise=4e-15 * (self.f + terms))
+        self._search(chosen, step)
 
     def _working_set(self) -> tuple[Ints, Ints]:
         """The coordinates that may move, and where each of their units begins."""
-        eagerness(self.P, self.units, self.x, self.gradient, keen := np.empty(len(self.units) - 1))
-        admitted, free = np.flatnonzero(keen > 0), np.count_nonzero(keen == math.inf)
+        if is_smooth(self.P.g):
+            return self._everything, self.units
+        eagerness(self.P, self.units, self.x, self.here.gradient, keen := np.empty(len(self.units) - 1))
+        admitted, free = (keen > 0).nonzero()[0], np.count_nonzero(keen == math.inf)
         room = free + max(150 if self.P.d <= 150 else 50, free, len(admitted) // 8 * (not self.P.rows.dense))
         if len(admitted) > room:
             admitted = np.sort(admitted[np.argpartition(-keen[admitted], room)[:room]])
@@ -144,7 +192,11 @@ class ProxNewton(CompiledMethod):
         )
 
     def _curvature(self, chosen: Ints) -> Floats | hessian.Factor:
-        P, weights = self.P, self.weights
+        P, weights = self.P, self.here.weights
+        if (H := self._corrected(chosen)) is not None:
+            return H
+        if self.damping:
+            weights += self.damping * self.problem.loss.curvature / P.n
         if len(chosen) > EXPLICIT_UP_TO:
             self.passes += 0.5
             if is_smooth(P.g):  # no coordinate descent, so no need of a copy by columns
@@ -161,49 +213,67 @@ class ProxNewton(CompiledMethod):
             H.flat[:: len(H) + 1] += (H.diagonal() + 1e-9 * H.trace()) / (4 * len(rows) + 1)
         self.sample *= GROWTH
         self.passes += work / (2 * P.rows.val.size)
+        if sampled and work > 2 * P.rows.val.size:  # dearer than the further step that keeping it may cost
+            self._kept = Kept(H, chosen, self.x, self.here.gradient[chosen], self.decrement)
+        return H
+
+    def _corrected(self, chosen: Ints) -> Floats | None:
+        """Near the end, the last sampled Hessian with a BFGS update, for as long as that keeps the steps good."""
+        kept, self._kept = self._kept, None
+        if not (kept and 0 < self.decrement < min(SETTLED * self.first_f, kept.decrement / 30)):
+            return None
+        if not np.array_equal(chosen, kept.chosen):
+            return None
+        s, y = (self.x - kept.x)[chosen], self.here.gradient[chosen] - kept.gradient
+        Hs = kept.H @ s
+        if not (s @ y > 0 and s @ Hs > 0):
+            return None
+        H = kept.H + np.outer(y, y / (s @ y)) - np.outer(Hs, Hs / (s @ Hs))
+        self.passes += 3 * H.size / (2 * self.P.rows.val.size)
+        self._kept = Kept(H, chosen, self.x, self.here.gradient[chosen], self.decrement)
         return H
 
     def _lengths(self, step: Subproblem) -> Iterator[float]:
         """The whole step, then the best part of it, which unlike a halving ends beyond the first kink in the loss."""
         yield 1.0
-        change, low, high = self.u_new - self.u, 0.0, 1.0
+        change, low, high = self.there.u - self.here.u, 0.0, 1.0
         for _ in range(40):
             t = (low + high) / 2
-            slope = self.problem.loss.derivative(self.u + t * change, self.P.y) @ change / self.P.n
+            slope = self.problem.loss.derivative(self.here.u + t * change, self.P.y) @ change / self.P.n
             low, high = (t, high) if slope + step.penalty_slope(t) < 0 else (low, t)
             if self.problem.loss.fades and high < 1.1 * low:
                 break
         yield from (high * 0.5**halvings for halvings in range(50))
 
-    def _search(self, chosen: Ints, step: Subproblem, f: float, noise: float) -> None:
-        x, z = step.x, step.z
-        self.decrement = -(float(step.q.gradient @ (z - x)) + step.penalty_change(x, z))
+    def _search(self, chosen: Ints, step: Subproblem) -> None:
+        x, z, f, noise = step.x, step.z, self.f, self.noise
+        whole = step.penalty_change(x, z)
+        self.decrement = -(float(step.q.gradient @ (z - x)) + whole)
 
-        def attempt(t: float, u: Floats) -> tuple[float, float, Floats]:
-            """The fall in F, the new f and the new x. Beyond t = 1, coordinates that reached zero stay there."""
+        def attempt(t: float) -> tuple[float, Floats, tuple[float, float]]:
+            """The fall in F, the new x, and f there. Beyond t = 1, coordinates that reached zero stay there."""
             trial = self.x.copy()
-            trial[chosen] = moved = (
-                z if t == 1 else (x + t * (z - x)).clip(step.lower, step.upper) * ((t < 1) | (z != 0))
-            )
+            trial[chosen] = moved = z if t == 1 else step.within_bounds(x + t * (z - x)) * ((t < 1) | (z != 0))
             self.passes += 1
-            f_new = loss_at(self.P, trial, u)
-            return f - f_new - step.penalty_change(x, moved), f_new, trial
+            found = expand(self.P, trial, self.there, False)
+            return f - found[0] - (whole if t == 1 else step.penalty_change(x, moved)), trial, found
 
         for length in self._lengths(step):
-            fall, f_new, trial = attempt(length, self.u_new)
+            fall, trial, found = attempt(length)
             if fall >= 1e-4 * length * max(self.decrement, 0.0) - noise:  # rounding can make a far model promise a rise
                 break
         else:
-            length, f_new, trial, self.u_new[:] = 0.0, f, self.x, self.u
+            length, trial, found = 0.0, self.x, expand(self.P, self.x, self.there, False)
+        self.here, self.there = self.there, self.here
         # The logistic loss's curvature fades along a step, so the model stops short.
         promised = self.decrement - 0.5 * step.bend()
         while self.problem.loss.fades and 1 <= length < 8 and fall > STRETCH * promised + noise:
-            further = attempt(1.7 * length, self.r)
+            further = attempt(1.7 * length)
             if further[0] <= fall:
                 break
-            promised, (fall, f_new, trial) = fall, further
-            length, self.u_new, self.r = 1.7 * length, self.r, self.u_new
-        self.x, self.f = trial, f_new
+            promised, (fall, trial, found) = fall, further
+            length, self.here, self.there = 1.7 * length, self.there, self.here
+        self.x, (self.f, self.noise) = trial, found
         if length < 1:  # the model misled, so cut fewer corners
             self.sample, self.tolerance = 4 * self.sample, self.tolerance / 30
         if length < 0.5:

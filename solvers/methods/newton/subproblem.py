@@ -4,16 +4,17 @@ Coordinate descent is quick to find which coordinates sit at a kink or a bound, 
 are correlated. A linear solve on the others is exact, but cannot let a new one in. They take turns.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_solve
-from scipy.sparse.linalg import LinearOperator, cg
+import scipy.sparse as sp
+from scipy.linalg.lapack import dpotrs
 
 from solvers.arrays import Floats, Ints
-from solvers.kernels.jit import kernel
-from solvers.kernels.linear import Lines, add, dot, lines
+from solvers.kernels.jit import inline, kernel
+from solvers.kernels.linear import Lines, add, dot, inner, lines
 from solvers.kernels.model import Penalty
 from solvers.kernels.prox import prox_range
 from solvers.methods.newton.faces import restrict, root, walk
@@ -55,6 +56,37 @@ def descend(
     return progress, read
 
 
+@inline
+def _norm(z: Floats, first: int, last: int) -> float:
+    return abs(z[first]) if last - first == 1 else math.sqrt(inner(z[first:last], z[first:last]))
+
+
+@kernel
+def _list_free(g: Penalty, units: Ints, diagonal: Floats, z: Floats, out: Ints) -> int:
+    """The coordinates at no kink and no bound, along which the model curves. Returns how many there are."""
+    count = 0
+    for j in range(units.size - 1):
+        smooth = g.l1 == 0.0 or _norm(z, units[j], units[j + 1]) > 0.0
+        for i in range(units[j], units[j + 1]):
+            out[count] = i
+            if i < g.count:
+                count += smooth and g.lower < z[i] < g.upper and diagonal[i] + g.l2 > 1e-190
+            else:
+                count += diagonal[i] > 1e-190
+    return count
+
+
+@kernel
+def _penalty_change(g: Penalty, units: Ints, z: Floats, new: Floats) -> float:
+    total = 0.0
+    for j in range(units.size - 1):
+        first, last = units[j], min(units[j + 1], g.count)
+        weight = 0.5 * g.l2 + (g.l1 / (_norm(z, first, last) + _norm(new, first, last) + 1e-300) if g.l1 else 0.0)
+        for i in range(first, last):
+            total += (new[i] - z[i]) * (new[i] + z[i]) * weight
+    return total
+
+
 def is_smooth(g: Penalty) -> bool:
     """With no kink and no bound, one linear solve is all it takes."""
     return g.l1 == 0 and g.lower == -np.inf and g.upper == np.inf
@@ -65,18 +97,33 @@ class Subproblem:
 
     def __init__(self, curvature: Floats | Factor, gradient: Floats, x: Floats, g: Penalty, units: Ints) -> None:
         self.x, self.z, self.g, self.units, self.curvature = x, x.copy(), g, units, curvature
-        self.diagonal = curvature.diagonal()
         if isinstance(curvature, Factor):
             self.H, self.q = None, Quadratic(curvature.lines, False, gradient, np.zeros(curvature.n))
         else:
             self.H, self.q = curvature, Quadratic(lines(curvature), True, gradient, np.zeros_like(x))
         self.unit_of = np.repeat(np.arange(len(units) - 1), np.diff(units)) if g.grouped else units[:-1]
-        self.l1, self.l2, self.lower, self.upper = rows = np.empty((4, len(x)))
-        rows[:, : g.count].T[:], rows[:, g.count :].T[:] = (g.l1, g.l2, g.lower, g.upper), (0, 0, -np.inf, np.inf)
-        self._curved = self.diagonal + self.l2 > 1e-190
+        # With a ridge on every one of more coordinates than there are rows, conjugate gradients need no diagonal.
+        flat = self.H is None and is_smooth(g) and g.l2 > 1e-190 and g.count == len(x) > len(self.q.moved)
+        self.diagonal = np.zeros(len(x)) if flat else curvature.diagonal()
+        self.l2 = self._each(g.l2, 0.0)
         self._bend: float | None = None
         self.work = 0.0
         """Multiply-adds so far."""
+
+    def _each(self, penalised: float, intercept: float) -> Floats:
+        values = np.full(len(self.x), penalised)
+        values[self.g.count :] = intercept
+        return values
+
+    @property
+    def l1(self) -> Floats:
+        return self._each(self.g.l1, 0.0)
+
+    def within_bounds(self, z: Floats) -> Floats:
+        """z, clipped in place."""
+        if (g := self.g).lower > -np.inf or g.upper < np.inf:
+            z[: g.count] = z[: g.count].clip(g.lower, g.upper)
+        return z
 
     def solve(self, accuracy: float) -> None:
         """Move z towards the minimiser, until the residual has shrunk by `accuracy`, or by much more if H is known."""
@@ -114,13 +161,12 @@ class Subproblem:
         return np.sqrt(np.bincount(self.unit_of, z * z))[self.unit_of] if self.g.grouped else np.abs(z)
 
     def _free(self) -> Ints:
-        smooth_here = (self._norms(self.z) > 0) | (self.l1 == 0)
-        return np.flatnonzero(smooth_here & (self.z > self.lower) & (self.z < self.upper) & self._curved)
+        free = np.empty(len(self.z), np.int64)
+        return free[: _list_free(self.g, self.units, self.diagonal, self.z, free)]
 
     def penalty_change(self, z: Floats, new: Floats) -> float:
         """g(new) - g(z), term by term, so that it stays accurate when tiny."""
-        squares = (new - z) * (new + z)
-        return float(squares @ (0.5 * self.l2 + self.l1 / (self._norms(z) + self._norms(new) + 1e-300)))
+        return _penalty_change(self.g, self.units, z, new)
 
     def penalty_slope(self, t: float) -> float:
         """The derivative of g(x + t (z - x))."""
@@ -148,7 +194,7 @@ class Subproblem:
     def _newton_step(self, free: Ints, accuracy: float) -> bool:
         """Minimise over the free coordinates. Return whether those that are still free got there."""
         z, q = self.z, self.q
-        slope = q.gradient + self._product(q.moved) if q.moved.any() else q.gradient
+        slope = q.gradient + self._product(q.moved) if q.explicit or q.moved.any() else q.gradient
         if self.H is not None and not self.g.grouped:
             self.z, size = z.copy(), len(free)
             legs = walk(root(self._restricted(free)).T, self.g, free, slope, self.z, np.empty(size), np.empty(size))
@@ -181,35 +227,37 @@ class Subproblem:
         """Points along a step, each with whether it is the whole step, unhindered."""
         # Each unit stops where it meets a bound, or where it would turn back through its kink at zero.
         inward = np.bincount(self.unit_of, z * step)[self.unit_of] if self.g.grouped else z * step
+        lower, upper = self._each(self.g.lower, -np.inf), self._each(self.g.upper, np.inf)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             to_kink = np.where((inward < 0) & (self.l1 > 0), -(self._norms(z) ** 2) / inward, np.inf)
-            to_bound = np.where(step != 0, (np.where(step > 0, self.upper, self.lower) - z) / step, np.inf)
+            to_bound = np.where(step != 0, (np.where(step > 0, upper, lower) - z) / step, np.inf)
         first_stop = min(to_kink.min(), to_bound.min())
-        yield first_stop >= 1, np.clip(z + step, self.lower, self.upper)
+        yield first_stop >= 1, np.clip(z + step, lower, upper)
         # Up to the first stop the model falls. Beyond it, with the stopped units held, it often falls further.
         lengths = [max(first_stop, 1e-300) ** (k / 4) * (1 + 1e-12) for k in range(5)] if first_stop < 1 else []
         for length in lengths + [min(first_stop, 1) * part for part in (0.5, 0.1) if self.g.grouped]:
-            yield False, np.clip(np.where(to_kink <= length, 0.0, z + length * step), self.lower, self.upper)
+            yield False, np.clip(np.where(to_kink <= length, 0.0, z + length * step), lower, upper)
 
     def _direction(self, free: Ints, pull: Floats, norms: Floats, accuracy: float) -> Floats:
-        # A group's norm curves across the group's own direction: l1 (I - e e') / |z|, with e = z / |z|.
-        across = self.l1[free] / norms if self.g.grouped else np.zeros(len(free))
-        along, unit = np.sqrt(across) * (self.z[free] / norms), self.unit_of[free]
-        if self.H is not None:
+        grouped, across = self.g.grouped, np.zeros(1)
+        if grouped:  # a group's norm curves across the group's own direction: l1 (I - e e') / |z|, with e = z / |z|
+            across, unit = self.l1[free] / norms, self.unit_of[free]
+            along = np.sqrt(across) * (self.z[free] / norms)
+        if not isinstance(B := self.curvature, Factor):
             K = self._restricted(free)
-            if self.g.grouped:
+            if grouped:
                 K += np.diag(across) - np.outer(along, along) * (unit[:, None] == unit)
-            return cho_solve((root(K), True), pull, check_finite=False)
-        ridge, spread = self.l2[free] + across + 1e-12 * self.diagonal[free], np.zeros_like(self.z)
-        inside = free if len(free) < len(spread) else slice(None)
+            return dpotrs(root(K), pull, lower=True)[0]
+        inside, spread = free if len(free) < len(self.z) else slice(None), np.zeros_like(self.z)
+        ridge = self.l2[inside] + across + 1e-12 * self.diagonal[inside]
 
         def product(v: Floats) -> Floats:
             spread[inside] = v
-            result = self._product(self._image(spread))[inside] + ridge * v
-            return result - along * np.bincount(unit, along * v)[unit] if self.g.grouped else result
+            self.work += 2 * self.q.Q.val.size
+            result = B.gram_times(spread)[inside] + ridge * v
+            return result - along * np.bincount(unit, along * v)[unit] if grouped else result
 
-        shape, size, jacobi = (len(free), len(free)), np.linalg.norm(pull) + 1e-300, 1 / (self.diagonal[free] + ridge)
-        if len(free) > len(self.q.moved):  # the ridge's eigenvalue is repeated, and scaling would spread it out
-            jacobi[:] = 1.0
-        system, scaling = (LinearOperator(shape, apply, dtype=np.float64) for apply in (product, jacobi.__mul__))
-        return size * cg(system, pull / size, rtol=accuracy, maxiter=500, M=scaling)[0]
+        # With more coordinates than rows the ridge's eigenvalue is repeated, and scaling would spread it out.
+        jacobi = None if len(free) > len(self.q.moved) else sp.diags_array(1 / (self.diagonal[inside] + ridge))
+        system, size = sp.linalg.LinearOperator((len(free),) * 2, product, dtype=float), np.linalg.norm(pull) + 1e-300
+        return size * sp.linalg.cg(system, pull / size, rtol=accuracy, maxiter=500, M=jacobi)[0]

@@ -66,8 +66,7 @@ class Sgd(base.StochasticMethod):
             r"\text{momentum steps along } m \leftarrow \beta m + (1 - \beta) G",
         ),
         guarantee="With a falling step the gap tends to zero, but too slowly to reach a small tolerance.",
-        cost=f"An iteration is $n$ samples: 1 pass. {base.LAZY} With batches or momentum, a step updates all $d$ "
-        "coordinates.",
+        cost=f"An iteration is $n$ samples: 1 pass. {base.LAZY} So they are with batches or momentum.",
         reference="Robbins and Monro, A Stochastic Approximation Method (1951).",
     )
 

@@ -17,8 +17,12 @@ LAZY_BELOW = 1 / 40
 FINITE_SUM = r"$f + g$ with $f = \frac1n \sum_t f_t$, each $f_t$ convex and $L$-smooth, and $g$ convex."
 ESTIMATE = r"\tilde\nabla(y) = \nabla f_t(y) - \nabla f_t(\tilde x) + \nabla f(\tilde x), \quad t \text{ drawn afresh}"
 EPOCH = "An iteration is an epoch: a full gradient and $m = 2n$ samples, 3 passes."
-LAZY = "On wide sparse data a sample costs only its nonzeros, except under the group lasso."
-NOT_LAZY = "Every sample updates all $d$ coordinates, however sparse the data."
+LAZY = (
+    f"With lazy updates a sample costs only its nonzeros. They are off, and it costs all $d$ coordinates, if over "
+    f"{LAZY_BELOW:.1%} of the data is nonzero, under the group lasso, an l1 ball or a simplex, and in an epoch of over "
+    "$10n + 1000$ samples."
+)
+NOT_LAZY = "It has no lazy updates: every sample moves all $d$ coordinates, however sparse the data."
 UNCHECKED = "No bound is drawn: the method is checked here by its convergence, not against its paper's theorem."
 
 

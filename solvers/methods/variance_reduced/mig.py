@@ -51,8 +51,7 @@ class Mig(base.TwoFormMethod):
             r"\quad z_k \text{ weighted by } (1 + \eta \sigma)^k",
         ),
         guarantee=base.UNCHECKED,
-        cost=f"{base.EPOCH} On wide sparse data a sample costs only its nonzeros in the ns form, but all $d$ "
-        "coordinates in the sc form or under the group lasso.",
+        cost=f"{base.EPOCH} {base.LAZY} The sc form has none.",
         reference="Zhou, Shang and Cheng, A Simple Stochastic Variance Reduced Algorithm with Fast Convergence Rates "
         "(2018).",
     )

@@ -78,6 +78,9 @@ class Sdca(CompiledMethod):
         sdca(self.P, self.S, self.R, self.x, self.norms, self.iteration, count)
         self.passes += count
 
+    def multipliers(self) -> Floats:
+        return self.S.r
+
     def guarantee(self) -> Guarantee | None:
         return Guarantee("Shalev-Shwartz and Zhang's bound", True) if offers.GRADIENT in self.problem.offers else None
 

@@ -1,7 +1,6 @@
 """The logistic loss."""
 
 import numpy as np
-from scipy.special import expit, xlog1py, xlogy
 
 from solvers.arrays import Floats
 from solvers.problems import codes
@@ -22,7 +21,7 @@ class Logistic(Loss):
         return np.logaddexp(0.0, -y * u)
 
     def derivative(self, u: Floats, y: Floats) -> Floats:
-        return -y * expit(-y * u)
+        return -y / (1.0 + np.exp(np.minimum(y * u, 700.0)))
 
     def second_derivative(self, u: Floats, y: Floats) -> Floats:
         e = np.exp(-np.abs(u))
@@ -30,4 +29,4 @@ class Logistic(Loss):
 
     def conjugate(self, theta: Floats, y: Floats) -> Floats:
         p = -y * theta
-        return xlogy(p, p) + xlog1py(1.0 - p, -p)
+        return p * np.log(p + 1e-300) + (1.0 - p) * np.log1p(1e-16 * (p == 1) - p)
