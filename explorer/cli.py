@@ -1,10 +1,11 @@
 """The `descent-explorer` command."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
-from importlib import metadata
-from typing import NoReturn
+from typing import Any, NoReturn
 
 
 class Parser(argparse.ArgumentParser):
@@ -12,11 +13,15 @@ class Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def _version() -> str:
-    try:
-        return f"Descent Explorer {metadata.version('descent-explorer')}"
-    except metadata.PackageNotFoundError:
-        return "Descent Explorer, from a checkout that is not installed"
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from importlib import metadata
+
+        try:
+            print("Descent Explorer", metadata.version("descent-explorer"))
+        except metadata.PackageNotFoundError:
+            print("Descent Explorer, from a checkout that is not installed")
+        parser.exit()
 
 
 def parser(solving: bool = True) -> Parser:
@@ -26,7 +31,7 @@ def parser(solving: bool = True) -> Parser:
         description="Race first-order optimisation methods. With no command, opens the dashboard.",
         allow_abbrev=False,
     )
-    main.add_argument("--version", action="version", version=_version())
+    main.add_argument("--version", action=_Version, nargs=0, help="print the version")
     main.add_argument("--port", type=int, help="the port to serve on (default: 5006, or a free one if that is taken)")
     main.add_argument("--address", default="127.0.0.1", help="the address to listen on (default: this machine only)")
     main.add_argument(
@@ -67,6 +72,9 @@ def parser(solving: bool = True) -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """A refusal is one line on stderr and exit status 2."""
+    if argv is None:
+        gc.set_threshold(200_000)  # importing and compiling make many objects, and little garbage
+        atexit.register(gc.freeze)  # or the interpreter would look through them all as it ends
     try:
         arguments = parser("solve" in (sys.argv if argv is None else argv)).parse_args(argv)
         # Imported late: `solve` never loads Panel, and --help loads nothing.
