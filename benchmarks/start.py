@@ -5,6 +5,8 @@ python -m benchmarks.start
 
 import signal
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -20,6 +22,7 @@ from tests.support.browser import QUIET_FLAGS, Server, Tab, find_chromium
 Rows = Iterator[list[object]]
 
 COMMAND = ["-m", "explorer", "--no-browser", "--port={port}"]
+SOLVE = "solve sonar --l2 1e-3"
 MOVING = 3
 """A curve is moving once the browser holds this many of its points."""
 
@@ -31,10 +34,10 @@ def moving(tab: Any) -> int:
     return sum(plot.get(name.strip(), 0) >= MOVING for name in names)
 
 
-def started(browser: Any, **env: str) -> list[float]:
+def started(browser: Any, command: list[str] | None, **env: str) -> list[float]:
     """Seconds to the page, and from a Run pressed at once to the first moving curve, to F*, and to all the curves."""
     began = time.perf_counter()
-    with Server(COMMAND, path="/", env=env) as server:
+    with Server(command, path="/" if command else "/app", env=env) as server:
         tab = Tab(browser, server.url)
         times, began = [time.perf_counter() - began], time.perf_counter()
         tab.press("Run")
@@ -42,16 +45,27 @@ def started(browser: Any, **env: str) -> list[float]:
         seen: dict[int, float] = {}
         while len(seen) < len(marks):
             seen |= {k: time.perf_counter() - began for k, mark in enumerate(marks) if k not in seen and mark()}
-            tab.page.wait_for_timeout(250)
+            tab.page.wait_for_timeout(100 if 0 not in seen else 250)
         tab.close()
     return [*times, *(seen[k] for k in sorted(seen))]
 
 
 def starts(browser: Any) -> Rows:
-    warm = [started(browser) for _ in range(3)]
-    yield ["Warm", *map(statistics.median, zip(*warm, strict=True))]
-    with tempfile.TemporaryDirectory() as cache:
-        yield ["Empty", *started(browser, NUMBA_CACHE_DIR=cache)]
+    for name, command in (("`descent-explorer`", COMMAND), ("`panel serve`", None)):
+        warm = [started(browser, command) for _ in range(3)]
+        yield [name, "Warm, median of three", *map(statistics.median, zip(*warm, strict=True))]
+        with tempfile.TemporaryDirectory() as cache:
+            yield [name, "Empty", *started(browser, command, NUMBA_CACHE_DIR=cache)]
+
+
+def solving() -> float:
+    """The median wall time of a small solve from the command line."""
+    times = []
+    for _ in range(9):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-m", "explorer", *SOLVE.split()], check=True, capture_output=True)
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
 
 
 def ends(browser: Any) -> Rows:
@@ -79,8 +93,9 @@ def _lives(process: psutil.Process) -> bool:
 
 if __name__ == "__main__":
     begin()
+    print(f"descent-explorer {SOLVE} takes {solving():.2f} s.\n")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
-        headings = ["Compile cache", "Command to a page, s", "Run to a moving curve", "to F*", "to all four curves"]
+        headings = ["Command", "Compile cache", "Command to a page, s", "Run to a moving curve", "to F*", "to all four curves"]
         table(headings, starts(chromium))
         table(["In the middle of a large race and its optimum", "Processes", "All ended, s"], ends(chromium))

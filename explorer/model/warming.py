@@ -18,7 +18,7 @@ from llvmlite import binding
 
 import solvers
 from explorer.model.lineup import Entrant
-from explorer.work import compiling
+from explorer.work import compiling, worker
 from explorer.work.job import Job
 from explorer.work.pool import POOL
 from explorer.work.room import CORES
@@ -93,11 +93,12 @@ def rehearse(problem: BaseProblem, lineup: Sequence[Entrant]) -> threading.Event
         tasks: list[Callable[[], object]] = [lambda: meter(problem).read(problem.start())]  # every racer needs it
         tasks += [partial(start, entrant) for entrant in sorted(new, key=lambda each: bulk(each.kind.__module__))]
         _rehearsing.append(tasks)
-        threading.Thread(target=_see_through, args=(tasks,), name="rehearsal", daemon=True).start()
+        threading.Thread(target=_see_through, args=(tasks, ready), name="rehearsal", daemon=True).start()
     return ready
 
 
-def _see_through(tasks: list[Callable[[], object]]) -> None:
+def _see_through(tasks: list[Callable[[], object]], ready: threading.Event) -> None:
+    (first := contextlib.ExitStack()).enter_context(worker.right_of_way())
     awaited: dict[Callable[[], object], Job | None] = dict.fromkeys(tasks)
     while awaited and not POOL.closed:
         for task in [task for task, job in awaited.items() if job is None or job.done]:
@@ -107,7 +108,10 @@ def _see_through(tasks: list[Callable[[], object]]) -> None:
                 del awaited[task]
             except compiling.Compiling as wait:
                 awaited[task] = wait.job
-        time.sleep(0.05)
+        if ready.wait(0.05):
+            first.close()
+            time.sleep(0.05)
+    first.close()
     _rehearsing.remove(tasks)
 
 

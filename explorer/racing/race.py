@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 SLICE_SECONDS = 0.03
 HEAD_START_SECONDS = 1.0
-"""How long the runs that are ready wait for those that are not."""
+"""How long the runs that are ready wait for those that are setting up."""
 GREEDY_SECONDS = 2.0
 REST = 15
 """While others are kept waiting, a race that has had `GREEDY_SECONDS` rests for this many times what it works."""
@@ -52,7 +52,8 @@ class Race:
     def _racing(self) -> list[Run]:
         live = self._live()
         ready = [run for run in live if run in self._started]
-        return ready if len(ready) == len(live) or time.monotonic() > self._first_ready + HEAD_START_SECONDS else []
+        coming = any(run not in self._started and run not in self._parked for run in live)
+        return ready if not coming or time.monotonic() > self._first_ready + HEAD_START_SECONDS else []
 
     @property
     def preparing(self) -> Run | None:
@@ -127,10 +128,16 @@ class Race:
         ]
         return max(lengths, default=0.0)
 
+    def _shortest(self, live: Sequence[Run]) -> float:
+        """The shortest mean iteration so far, as a fraction of the full length."""
+        sizes = [run.position[self.axis] / run.position["iteration"] for run in live if run.position["iteration"]]
+        return min(sizes, default=0.0) / (self._full_length(live) or math.inf)
+
     def _catch_up(self) -> None:
         live = self._racing()
         length = self._full_length(live)
-        self._pace.catch_up(min(run.position[self.axis] for run in live) / length if length else 0.0)
+        done = min(run.position[self.axis] for run in live) / length if length else 0.0
+        self._pace.catch_up(done, self._shortest(live))
 
     def _dispatch(self) -> None:
         idle = [run for run in self._live() if run not in self._busy]
@@ -147,7 +154,7 @@ class Race:
         live = self._racing()
         if idle := [run for run in live if run not in self._busy]:
             last = min(run.position[self.axis] for run in live)
-            paced = self._pace.allowed * (self._full_length(live) or 1e-9)
+            paced = self._pace.allowed(self._shortest(live)) * (self._full_length(live) or 1e-9)
             horizon = min(paced, last * (1 + LEAD) + (1e-9 if self.axis == "time" else 1.0))
             for run in sorted(idle, key=lambda run: run.position[self.axis]):
                 if len(self._busy) >= CORES:

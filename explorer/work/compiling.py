@@ -29,14 +29,18 @@ class Compiling(BaseException):
 
 
 def _compile(kernel: cache.Missing) -> None:
-    getattr(importlib.import_module(kernel.module), kernel.name).compile(kernel.signature)
+    worker.here.awaited = True
+    try:
+        getattr(importlib.import_module(kernel.module), kernel.name).compile(kernel.signature)
+    finally:
+        worker.here.awaited = False
 
 
 def _ask(kernel: cache.Missing) -> Job:
-    """The smallest kernels go first, so that some curve moves soon."""
+    """Ahead of the tabs' own jobs, and the smallest kernels first, so that some curve moves soon."""
     with _lock:
         if kernel not in _asked:
-            work, rank = partial(_compile, kernel), bulk(kernel.module)
+            work, rank = partial(_compile, kernel), -1 / bulk(kernel.module)
             _asked[kernel] = POOL.submit("Compiling", work, 120, OWNER, at_once=CORES, rank=rank)
         return _asked[kernel]
 

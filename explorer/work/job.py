@@ -38,7 +38,7 @@ class Job:
     at_once: int = 1
     """How many jobs its owner may have running."""
     rank: float = 0
-    """Of an owner's jobs, the lowest goes first."""
+    """The lowest goes first, whoever owns it."""
     wanted: int = 1
     """By so many tabs."""
     unwanted_since: float = math.inf

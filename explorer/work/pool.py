@@ -108,7 +108,7 @@ class Pool:
         crowded = len(self._running) >= MAX_WORKERS - 3
         able = [job for job in self._waiting if held[job.owner] < (1 if crowded else job.at_once)]
         able = [job for job in able if not (job.long and long >= MAX_LONG)]
-        return sorted(able, key=lambda job: (job.long, held[job.owner], job.rank))
+        return sorted(able, key=lambda job: (job.long, job.rank, held[job.owner]))
 
     def _staff(self) -> None:
         now = time.monotonic()

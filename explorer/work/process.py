@@ -95,6 +95,7 @@ class Process:
     def _run(self, job: Job, meanwhile: Callable[[], None]) -> tuple[Any, str | None, float]:
         shared: Shared = []
         methods, size, began, looked = own_methods(), 0.0, self._measure()[0], time.monotonic()
+        self._excused = 0.0  # its CPU time up to the end of its last compilation, which does not make it a slow job
         environment = {name: value for name, value in os.environ.items() if name.startswith(worker.SETTINGS)}
         try:
             parcel = pack("work", (environment, methods, job.work), shared, share=True)
@@ -110,6 +111,9 @@ class Process:
                 send(self._out, pack("order", job.orders.popleft(), shared))
             if self._in.poll(0.02):
                 parcel = receive(self._in, ROOM.takes)
+                if parcel.kind == "compiling":
+                    self._excused = math.inf if unpack(parcel, []) else self._measure()[0] - began
+                    continue
                 met = [*shared]
                 content = unpack(parcel, met, share=True)
                 size += parcel.size if len(met) == len(shared) else math.inf
@@ -133,7 +137,7 @@ class Process:
         (cpu, memory), now, budget = self._measure(), time.monotonic(), job.seconds * ROOM.patience
         if cpu - began > job.cpu + 0.25:
             job.cpu, job.stirred = cpu - began, now
-        if ROOM.shared and self.fit and job.cpu > SLOW_SECONDS and not job.urgent:
+        if ROOM.shared and self.fit and job.cpu > self._excused + SLOW_SECONDS and not job.urgent:
             self.fit = False
             give_way(10, self._handle.pid if self._handle else None)
         if now > job.unwanted_since + GRACE_SECONDS:

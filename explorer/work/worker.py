@@ -22,7 +22,8 @@ SETTINGS = "DESCENT_"
 """Environment variables that start so follow each job, since a notebook may change them at any time."""
 
 here = threading.local()
-"""`here.report` is set on a thread that does a job in the server's own process."""
+"""`here.report` is set on a thread that does a job in the server's own process, and `here.awaited` on one that
+compiles a racer's kernel."""
 
 _pipe: Connection | None = None
 _inbox: "queue.SimpleQueue[Parcel]" = queue.SimpleQueue()
@@ -69,14 +70,34 @@ def _listen(pipe: Connection) -> None:
 
 
 @contextlib.contextmanager
-def _alone(kernel: cache.Missing) -> Iterator[None]:
-    """Wait for any other worker that is compiling this kernel. The lock ends with its holder."""
+def _held(name: str, seconds: float) -> Iterator[None]:
+    """A lock among the processes that share the compile cache, if it can be had in time. It ends with its holder."""
     with contextlib.ExitStack() as held:
         with contextlib.suppress(OSError):
-            held.enter_context(filelock.FileLock(f"{cache.cache_root()}/{kernel.module}.{kernel.name}.lock", 60))
-        gc.disable()  # the compiler makes objects by the million, and looking through them takes a fifth of its time
-        held.callback(gc.enable)
+            if root := cache.cache_root():
+                held.enter_context(filelock.FileLock(root / f"{name}.lock", seconds))
         yield
+
+
+def right_of_way() -> contextlib.AbstractContextManager[None]:
+    """In here, workers compile only the kernels that racers are waiting for. Any other waits its turn."""
+    return _held("first", 0)
+
+
+@contextlib.contextmanager
+def _alone(kernel: cache.Missing) -> Iterator[None]:
+    """Wait for any other worker that is compiling this kernel."""
+    if not getattr(here, "awaited", False):
+        with _held("first", 30):
+            pass
+    with _held(f"{kernel.module}.{kernel.name}", 60):
+        _send("compiling", True)
+        gc.disable()  # the compiler makes objects by the million, and looking through them takes a fifth of its time
+        try:
+            yield
+        finally:
+            gc.enable()
+            _send("compiling", False)
 
 
 def begin(incoming: Connection, outgoing: Connection) -> None:
