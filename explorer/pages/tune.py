@@ -29,6 +29,9 @@ class TunePlot(Plot):
     def key(self) -> Any:
         return self.tuning, self.state.settings.axis
 
+    def hint(self) -> str:
+        return "" if self.tuning else f"Press Tune to try each method at {len(EXPONENTS)} steps."
+
     def build(self) -> Any:
         label = f"{AXIS_LABELS[self.state.settings.axis]} to reach the tolerance"
         self.title, self.legend = "Work against step", []
@@ -181,7 +184,7 @@ class TunePage(Page):
             field(state.settings, "axis", label="Work", look="inline"),
         )
         headings = ("Method", "Work at the default step", "Best multiplier", "Work there", "First diverges at")
-        rows = self._rows(tuning) if tuning else '<tr><td colspan="5" class="muted">Press Tune.</td></tr>'
+        rows = self._rows(tuning) if tuning else '<tr><td colspan="5" class="muted">Results appear here.</td></tr>'
         table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in headings)}</tr>{rows}</table>"
         return form.box(
             "page",

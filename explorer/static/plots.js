@@ -135,6 +135,7 @@ KINDS.plot = (node, ui) => {
     node.entries.length > 0 && h("ul", {class: "key"}, node.entries.map(keyEntry)),
     node.advice && h("p", {class: "look-at muted"}, node.advice),
     h("div", {...canvas, ...spoken, onpointerover, onkeydown: (event) => steer(view(), event)}),
+    node.hint && h("p", {key: "hint", class: "hint"}, node.hint),
     node.handle && handle(node.handle, ui, view),
   )
 }

@@ -97,6 +97,10 @@ class Plot:
     def update(self) -> None:
         """Bring the figure's data up to date."""
 
+    def hint(self) -> str:
+        """What to do, if the plot is empty. It stands in the middle."""
+        return ""
+
     def draw(self) -> None:
         key = (self.key(), self.state.dark, self.state.presenting)
         if key != self._key:
@@ -116,6 +120,7 @@ class Plot:
             "title": self.title,
             "children": controls,
             "advice": self.advice,
+            "hint": self.hint(),
         }
         return {**named, "entries": [vars(entry) for entry in self.legend], "tools": self.tools, "child": self._pane}
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import Label, Node, Span
+from bokeh.models import Label, Span
 
 from explorer.model.labels import LINEAR, METRIC_LABELS, STANDINGS
 from explorer.model.outcome import Curve, floor_of
@@ -98,8 +98,7 @@ class GapPlot(LivePlot):
         lowest = max(tol, min(map(self._floor, self.shown()))) if tol else top
         return span([[top, min(lowest, top / 10)], *(np.minimum(values, 1000 * max(starts)) for values in series)])
 
-    def _advice(self) -> str:
-        """What to do, if the plot is empty."""
+    def hint(self) -> str:
         state = self.state
         if any(self.metric in curve.columns for curve in state.curves):
             return ""
@@ -110,16 +109,12 @@ class GapPlot(LivePlot):
         return "" if state.racing else "Press Run to start the race."
 
     def decorate(self, figure: Any) -> None:
-        self._hint = Label(
-            x=Node(target="frame", symbol="center"), y=Node(target="frame", symbol="center"), text_align="center"
-        )
         self._floor_line = Span(location=1, line_color=theme(self.state.dark).muted, line_dash="dotdash")
         self._floor_label = Label(x=8, x_units="screen", y=1, y_offset=3, text="")
-        figure.center += [self._hint, self._floor_line, self._floor_label]
+        figure.center += [self._floor_line, self._floor_label]
 
     def update(self) -> None:
         super().update()
-        self._hint.text = self._advice()
         floor = floor_of(self.optimum)
         in_view = self.optimum is not None and floor >= self.figure.y_range.start
         self._floor_line.update(location=floor, visible=in_view)

@@ -244,7 +244,7 @@ def span(series: Iterable[Floats | Sequence[float]], logarithmic: bool = True) -
     values = np.concatenate([np.empty(0), *series])
     values = values[np.isfinite(values)]
     if not values.size:
-        return (0.1, 10.0) if logarithmic else (0.0, 1.0)
+        return (1e-3, 10.0) if logarithmic else (0.0, 1.0)
     low, high = float(values.min()), float(values.max())
     if logarithmic:
         low, high = np.clip(np.log10([low, high]), -250, 250)

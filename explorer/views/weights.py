@@ -44,6 +44,9 @@ class WeightPlot(Plot):
 
 
 class CoefficientsPlot(WeightPlot):
+    def hint(self) -> str:
+        return "" if self.found else "Press Find the path."
+
     def build(self) -> Any:
         figure, self.title = self.blank("coefficient"), "Coefficients along the path"
         if not self.found:
@@ -63,11 +66,16 @@ class CoefficientsPlot(WeightPlot):
 
 
 class ErrorPlot(WeightPlot):
+    def hint(self) -> str:
+        if self.found and self.found.held_out_error is not None:
+            return ""
+        return "Press Find the path." if self.state.settings.held_out else "Set Held out to 0.25, and find the path."
+
     def build(self) -> Any:
         errors = self.found.held_out_error if self.found else None
         classifies = errors is not None and self.problem.loss.classifies
         figure = self.blank("share of wrong labels" if classifies else "mean squared error" * (errors is not None))
-        self.title = "Held-out error" + ": hold some rows out to see it" * (errors is None)
+        self.title = "Held-out error"
         if self.found and errors is not None:
             figure.line(self.found.l1, errors, color=PALETTE[0], line_width=2.5)
             figure.scatter([self.found.l1[errors.argmin()]], [errors.min()], color=PALETTE[0], size=9)

@@ -55,7 +55,7 @@ def test_a_cut_connection_comes_back_with_the_race_the_upload_and_the_pins(brows
     tab.see("mine.csv (5 × 2)")
     tab.press("Run")
     assert tab.finish() == ["budget"]
-    gaps = tab.column("Primal gap", "FISTA", "gap")
+    gaps = tab.until(lambda: tab.column("Primal gap", "FISTA", "gap"))  # with no tolerance, F* may come after the end
     tab.press("Pin")
     tab.pace("Slow")
     tab.press("Run")

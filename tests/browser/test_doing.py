@@ -28,6 +28,11 @@ page = "Geometry"
 view = 'VIEW'
 predict = "Which of the four minima?"
 explain = "It depends on the start."
+
+[[steps]]
+page = "Tune"
+predict = "Where will ISTA diverge?"
+explain = "Beyond twice the safe step."
 """
 
 
@@ -45,8 +50,12 @@ def cells(tab):
 
 def test_steer_a_run_replay_it_single_a_racer_out_and_go_back(open_tab):
     tab = open_tab("?methods=ista,fista&max_passes=200")
+    tab.see("Press Run to start the race.")
+    tab.page.get_by_role("button", name="Step", exact=True).hover()
+    (tip := tab.page.locator(".tip:popover-open")).wait_for()
     for count in "123":
         tab.press("Step")
+        assert not tip.count()  # it would lie over the caption
         tab.until(lambda count=count: [row[4] for row in cells(tab)] == [count] * 2)
     tab.choose("Step of ISTA", "×4")
     tab.see("ISTA ×1, ×4 after 3")
@@ -130,6 +139,12 @@ def test_answer_rightly_and_wrongly_and_find_the_answers_kept(browser, lessons):
         tab.until(lambda: "x^2 + y - 11" in tab.field("Formula").input_value())
         tab.press("Explain")
         tab.see("It depends on the start.")
+        tab.press("Next")
+        tab.see("Press Tune to try each method")
+        tab.page.locator("[data-id=tune]").click()
+        tab.see("Finished: 24 of 24 runs.")
+        tab.press("Explain")
+        tab.see("Beyond twice the safe step.")
         tab.page.goto(server.url + "?page=Lessons")
         tab.see("1 right of 2 answered")
         assert tab.download("Download my answers").split()[1:] == [b"mine,1,ISTA,wrong", b"mine,2,55,right"]
@@ -149,6 +164,7 @@ def test_an_exported_lesson_plays_from_a_file_with_no_server(browser, lessons):
     )
     page.goto((lessons / "site" / "index.html").as_uri())
     page.get_by_text("A teacher's own").click()
+    page.wait_for_url("**/lesson-mine.html")
     first, second = page.locator("section").nth(0), page.locator("section").nth(1)
 
     def shown():

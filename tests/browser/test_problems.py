@@ -1,7 +1,9 @@
 """The structured and nonconvex problems in the page."""
 
+import os
+
 import numpy as np
-from support.browser import FIGURES
+from support.browser import FIGURES, ROOT, Server, Tab
 
 
 def test_fused_lasso(open_tab):
@@ -17,6 +19,31 @@ def test_fused_lasso(open_tab):
     assert np.ptp(tab.column("Feature graph, coloured by DAVIS-ADMM", "features", "value")) > 0.1
     start, end = tab.until(lambda: tab.x_range("Feature graph, coloured by"))
     assert -10 < start < -1 and 1 < end < 10  # the whole circle is in view
+
+
+NEW_PENALTY = """
+import sys
+from explorer.cli import main
+from solvers.problems.penalties import PENALTIES
+from support.cases import Pull
+
+PENALTIES.add(Pull)
+main(sys.argv[1:])
+"""
+
+
+def test_a_penalty_registered_before_the_server_starts_is_in_the_page_and_its_link(browser):
+    paths = {"PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "tests")])}
+    with Server(["-c", NEW_PENALTY, "--no-browser", "--port={port}"], "/", env=paths) as server:
+        tab = Tab(browser, server.url + "?methods=fista&pace=full&tol=1e-6")
+        tab.choose("Regulariser", "Pull")
+        tab.type("Centre", "0.5")
+        tab.see("pull, towards 0.5")
+        tab.until(lambda: "centre=0.5" in tab.page.evaluate("location.search"))
+        tab.page.reload()
+        tab.press("Run")
+        assert tab.finish() == ["converged"] and tab.field("Centre").input_value() == "0.5" and tab.problems == []
+        tab.close()
 
 
 def test_phase_retrieval(open_tab):

@@ -1,7 +1,6 @@
 """A loss, a penalty or a kind of problem works everywhere by being registered."""
 
 import ast
-import dataclasses
 import re
 from pathlib import Path
 from urllib.parse import parse_qsl
@@ -10,35 +9,17 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 from support import cases, offered, states
+from support.cases import Pull
 
 import solvers
 from explorer.model import presets, recipe
 from explorer.model.settings import defaults
 from explorer.sharing import experiment, link, script, snapshot
 from solvers.problems import catalogue, offers
-from solvers.problems.declared import Setting
 from solvers.problems.losses import LOSSES, Loss
-from solvers.problems.penalties import PENALTIES, Penalty
+from solvers.problems.penalties import PENALTIES
 
 ROOT = Path(__file__).parents[2]
-
-
-@dataclasses.dataclass(frozen=True)
-class Pull(Penalty):
-    """A ridge that pulls towards a value other than zero."""
-
-    name, label, formula = "pull", "Pull", r"\tfrac12 \|x - c\|^2"
-    settings = (Setting("centre", "Centre", 0.25, "Where the coefficients are pulled to.", symbol="towards"),)
-    centre: float
-
-    def value(self, x, block_of):
-        return 0.05 * np.sum((x - self.centre) ** 2)
-
-    def prox(self, u, t, block_of):
-        return (u + 0.1 * t * self.centre) / (1 + 0.1 * t)
-
-    def conjugate(self, s, block_of):
-        return self.centre * s.sum() + 5 * s @ s
 
 
 class LogCosh(Loss):

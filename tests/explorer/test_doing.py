@@ -8,12 +8,13 @@ from support import cases, offered, states
 
 import solvers
 from explorer.cli import main
-from explorer.model import draft
+from explorer.model import apart, draft
 from explorer.model.lineup import entrants
 from explorer.pages import PAGES
 from explorer.sharing import experiment, link, script, snapshot
 from explorer.teaching import lesson, questions
 from explorer.widgets import paragraphs
+from explorer.work.room import ROOM
 from solvers.running import trail
 
 
@@ -56,6 +57,23 @@ def test_a_change_of_step_replays_from_the_link_the_script_and_the_saved_experim
     assert offered.ends(saved.outcome) == offered.ends(states.raced(**saved.settings).outcome) == ends
     assert all(np.array_equal(scripted(state)[curve.label, 0].x, curve.x) for curve in state.curves)
     assert not state.steer(entrants(state.settings.methods)[0], 4.0)
+
+
+@pytest.mark.parametrize("light", [True, False], ids=["here", "in a worker"])
+def test_a_running_race_is_steered_and_replays(light, monkeypatch):
+    monkeypatch.setattr(ROOM, "shared", not light)
+    monkeypatch.setitem(apart.LIGHT, "nonzeros", 0)
+    state = states.new(methods=["ista"], tol=0.0, max_passes=3000, pace="slow")
+    state.run()
+    states.until(state, lambda: state.curves and len(state.curves[0]) > 2)
+    assert state.phase == "running" and state.steer(entrants(state.settings.methods)[0], 2.0)
+    states.until(state, lambda: "×2 after" in state.curves[0].label)
+    state.settings.pace = "full"
+    state.wait()
+    (curve,), (moment,) = state.curves, state.curves[0].steered("iteration")
+    steps = curve.column("step")
+    assert 2 <= moment < 3000 and np.array_equal(steps, np.where(curve.column("iteration") > moment, 2, 1) * steps[0])
+    assert offered.ends(offered.replay(link.query(state.settings.to_dict())).outcome) == offered.ends(state.outcome)
 
 
 @pytest.mark.parametrize("amount", [0.25, 30.0])

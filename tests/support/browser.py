@@ -171,6 +171,12 @@ class Tab:
 
     def see(self, text):
         self.page.get_by_text(text).locator("visible=true").first.wait_for()
+        self._let_it_draw()
+
+    def _let_it_draw(self):
+        """A new figure follows its page's text after a moment."""
+        places, figures = (self.page.locator(f"{part}:visible") for part in (".plot .canvas", ".plot .bk-Figure"))
+        self.until(lambda: places.count() == figures.count())
 
     def visit(self, name):
         """Go to a page, and wait until it is whole."""
@@ -203,6 +209,7 @@ class Tab:
     def finish(self):
         """Wait for the race to end, and return each racer's status."""
         self.until(lambda: (now := self.statuses()) and not {"waiting", "running", "paused"} & set(now))
+        self._let_it_draw()
         return self.statuses()
 
     def status(self):

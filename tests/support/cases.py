@@ -1,5 +1,6 @@
 """Small problems that between them reach every branch of the kernels."""
 
+import dataclasses
 import functools
 import itertools
 
@@ -9,6 +10,8 @@ import scipy.sparse as sp
 
 import solvers
 from solvers import Blocks, Box, ElasticNet, GroupLasso, Lasso, NonNegative, Problem, Ridge
+from solvers.problems.declared import Setting
+from solvers.problems.penalties import Penalty
 
 LOSSES = ("logistic", "squared", "squared-hinge", "huber")
 PENALTIES = {
@@ -66,6 +69,24 @@ KINKED = [
     ("logistic", "box", "dense", 1, False),
 ]
 """The same, for the loss with a kink and for the constraints with vertices."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Pull(Penalty):
+    """A ridge that pulls towards a value other than zero."""
+
+    name, label, formula = "pull", "Pull", r"\tfrac12 \|x - c\|^2"
+    settings = (Setting("centre", "Centre", 0.25, "Where the coefficients are pulled to.", symbol="towards"),)
+    centre: float
+
+    def value(self, x, block_of):
+        return 0.05 * np.sum((x - self.centre) ** 2)
+
+    def prox(self, u, t, block_of):
+        return (u + 0.1 * t * self.centre) / (1 + 0.1 * t)
+
+    def conjugate(self, s, block_of):
+        return self.centre * s.sum() + 5 * s @ s
 
 
 def label(case):
