@@ -66,7 +66,6 @@ class ConstantsPlot(LivePlot):
     def decorate(self, figure: Any) -> None:
         colours, right = theme(self.state.dark), {"x": Node(target="frame", symbol="right", offset=-4)}
         backed = {"y": 1, "background_fill_color": colours.surface, "background_fill_alpha": 0.7, "visible": False}
-        # L lies just above M, so L is named above its line and M below its own.
         self._levels = {
             "worst case": (
                 Span(line_color=colours.muted, line_dash="dashed"),
@@ -83,9 +82,11 @@ class ConstantsPlot(LivePlot):
     def update(self) -> None:
         super().update()
         levels = self.levels or {}
+        sign = "=" if levels and self.problem.uses_data else "≈"
+        texts = {name: f"{name}{' 2√m M' * (name == 'worst case')} {sign} {at:.3g}" for name, at in levels.items()}
+        if "L" in levels and levels["M"] <= levels["L"] < 3 * levels["M"]:  # the curves run just under M
+            texts["L"] += f", just above {texts.pop('M')}"
         for name, (line, label) in self._levels.items():
-            line.visible = label.visible = name in levels
+            line.visible, label.visible = name in levels, name in texts
             if name in levels:
-                line.location = label.y = levels[name]
-                sign = "=" if self.problem.uses_data else "≈"
-                label.text = f"{'worst case 2√m M' if name == 'worst case' else name} {sign} {levels[name]:.3g}"
+                line.location, label.y, label.text = levels[name], levels[name], texts.get(name, "")
