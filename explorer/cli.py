@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import io
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -75,6 +76,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         gc.set_threshold(200_000)  # importing and compiling make many objects, and little garbage
         atexit.register(gc.freeze)  # or the interpreter would look through them all as it ends
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe has no room for every column's name
+            sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = parser("solve" in (sys.argv if argv is None else argv)).parse_args(argv)
         # Imported late: `solve` never loads Panel, and --help loads nothing.

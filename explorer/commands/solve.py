@@ -17,7 +17,7 @@ from solvers.data.files.reading import COLUMN_LISTS
 from solvers.methods.registry import find
 from solvers.problems import catalogue
 from solvers.problems.losses import LOSSES
-from solvers.running.optimum import known_optimum
+from solvers.running.optimum import brackets, known_optimum
 from solvers.running.solve import DEFAULT_PASSES
 from solvers.running.stopping import DEFAULT_TOL
 
@@ -66,7 +66,7 @@ def run(arguments: Namespace) -> None:
     with tqdm(total=budget, desc="preparing", bar_format=form, disable=None, leave=False, file=sys.stderr) as bar:
 
         def show(_: Floats, row: Mapping[str, float]) -> None:
-            best = known_optimum(problem)
+            best = known_optimum(problem) or next(iter(brackets(problem)), None)
             state = f"gap {row['objective'] - best.value:.1e}" if best and best.kind != "none" else ""
             bar.set_description_str(arguments.method, refresh=False)
             bar.set_postfix_str(state, refresh=False)

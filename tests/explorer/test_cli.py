@@ -71,3 +71,10 @@ def test_a_terminal_gets_a_progress_bar():
     done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=terminal, check=True)
     assert b"of 20,000 passes" in os.read(reader, 65536)
     assert json.loads(done.stdout)["status"] == "converged"
+
+
+def test_a_name_that_the_output_cannot_encode_loses_no_result(tmp_path):
+    (file := tmp_path / "t.csv").write_text("a,цель\n1,0\n2,1\n3,0\n", "utf-8")
+    command = [sys.executable, "-m", "explorer", "solve", file, "--l2", "1"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    assert done.returncode == 0 and b"entries are nonzero" in done.stdout and rb"\u0446" in done.stdout
