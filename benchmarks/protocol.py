@@ -128,7 +128,7 @@ class Bench:
                     elif move > 0:  # a near miss earns one more try, and an unstable step does not
                         misses += 2 if score.gap >= 1000 * max(best.gap, self.tol) else 1
                     elif best.gap < math.inf:
-                        misses += 2 if best.passes < math.inf else 1
+                        misses += 2 if score.passes > best.passes else 1  # passes come in epochs, so ties are common
                 if here > centre:
                     break
         return step(here)
