@@ -50,7 +50,7 @@ def _samples() -> list[BaseProblem]:
     )
     return [
         *(solvers.Problem(dense, penalty=penalty) for penalty in penalties),
-        solvers.Problem(wide, penalty=solvers.Lasso(0.1, relative=True)),
+        *(solvers.Problem(wide, penalty=each) for each in (solvers.Lasso(0.1, relative=True), solvers.Ridge(0.1))),
         solvers.Problem(solvers.phase_retrieval(60, 10), "phase-retrieval", solvers.CappedL1(1e-3, 0.1, 10)),
         solvers.EigenProblem(dense, rank=2),
     ]

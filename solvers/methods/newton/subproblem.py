@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.lapack import dpotrs
+from scipy.sparse.linalg import LinearOperator, cg
 
 from solvers.arrays import Floats, Ints
 from solvers.kernels.jit import inline, kernel
@@ -259,5 +260,5 @@ class Subproblem:
 
         # With more coordinates than rows the ridge's eigenvalue is repeated, and scaling would spread it out.
         jacobi = None if len(free) > len(self.q.moved) else sp.diags_array(1 / (self.diagonal[inside] + ridge))
-        system, size = sp.linalg.LinearOperator((len(free),) * 2, product, dtype=float), np.linalg.norm(pull) + 1e-300
-        return size * sp.linalg.cg(system, pull / size, rtol=accuracy, maxiter=500, M=jacobi)[0]
+        system, size = LinearOperator((len(free),) * 2, product, dtype=float), np.linalg.norm(pull) + 1e-300
+        return size * cg(system, pull / size, rtol=accuracy, maxiter=500, M=jacobi)[0]
