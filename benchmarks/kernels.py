@@ -3,6 +3,7 @@
 python -m benchmarks.kernels
 """
 
+import math
 import os
 import re
 import subprocess
@@ -37,9 +38,11 @@ for name, family in (("a-coder", "cyclic"), ("vrada", "variance_reduced"), ("sag
 """
 
 
-def per_pass(data: solvers.Dataset, method: str, passes: float = 30, **options: Any) -> float:
+def per_pass(data: solvers.Dataset, method: str, passes: float = 30, repeats: int = 5, **options: Any) -> float:
     problem = solvers.Problem(data, penalty=solvers.Ridge(1e-4) if method == "abcgd" else PENALTY)
-    runs = [solvers.solve(problem, method, tol=0, max_passes=passes, record_every=10**6, **options) for _ in range(5)]
+    runs = [
+        solvers.solve(problem, method, tol=0, max_passes=passes, record_every=10**6, **options) for _ in range(repeats)
+    ]
     return min(run.time / run.passes for run in runs)
 
 
@@ -53,10 +56,10 @@ def against_scipy() -> Iterator[list[object]]:
     real = a9a.X.copy()
     real.data = np.random.default_rng(0).uniform(0.5, 1.5, real.nnz)
     sets = (a9a, solvers.Dataset(real, a9a.y))
-    units = [scipy_gradient(data) for data in sets]
+    units = [min(scipy_gradient(data) for _ in range(5)) for data in sets]
     yield ["one SciPy gradient", *(f"{1000 * unit:.2f} ms" for unit in units)]
     for method in (*CYCLIC, "fista", "saga", "vrada"):
-        passes = 5 if method == "vr-a-coder" else 60
+        passes = 20 if method == "vr-a-coder" else 60
         yield [method, *(per_pass(data, method, passes) / unit for data, unit in zip(sets, units, strict=True))]
 
 
@@ -91,14 +94,14 @@ def peak_memory(data: solvers.Dataset, method: str) -> int:
 
 
 def tenfold() -> Iterator[list[object]]:
+    """The second tenfold step starts from data that have left the processor's cache already."""
     a9a = solvers.load_dataset("a9a")
-    large = solvers.Dataset(sp.vstack([a9a.X] * 10), np.tile(a9a.y, 10))
-    for method in ("a-coder", "coder", "rcdm", "a-bcpg", "fista", "saga", "svrg", "vrada", "prox-newton"):
-        yield [
-            method,
-            per_pass(large, method) / per_pass(a9a, method),
-            peak_memory(large, method) / peak_memory(a9a, method),
-        ]
+    sets = [solvers.Dataset(sp.vstack([a9a.X] * copies), np.tile(a9a.y, copies)) for copies in (1, 10, 100)]
+    for method in ("a-coder", "vr-a-coder", "coder", "rcdm", "a-bcpg", "fista", "saga", "svrg", "vrada", "prox-newton"):
+        rounds = [[per_pass(data, method, 6, repeats) for data, repeats in zip(sets, (9, 2, 1), strict=True)]]
+        rounds.append([per_pass(sets[0], method, 6, 9), per_pass(sets[1], method, 6, 2), math.inf])
+        one, ten, hundred = np.min(rounds, axis=0)
+        yield [method, ten / one, peak_memory(sets[1], method) / peak_memory(sets[0], method), hundred / ten]
 
 
 def vectorisation() -> list[list[str]]:
@@ -117,5 +120,5 @@ if __name__ == "__main__":
         ["ns a nonzero a pass", "d = 5,000", "d = 50,000", "d = 500,000", "750 a row", "Plain, d = 50,000"],
         lazy_updates(),
     )
-    table(["Ten times a9a", "Time a pass", "Peak memory"], tenfold())
+    table(["Ten times a9a", "Time a pass", "Peak memory", "Time, ten times again"], tenfold())
     table(["Kernel", "Doubles a vector", "Packed multiplications", "divisions", "selections"], vectorisation())

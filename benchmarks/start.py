@@ -96,6 +96,13 @@ if __name__ == "__main__":
     print(f"descent-explorer {SOLVE} takes {solving():.2f} s.\n")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
-        headings = ["Command", "Compile cache", "Command to a page, s", "Run to a moving curve", "to F*", "to all four curves"]
+        headings = [
+            "Command",
+            "Compile cache",
+            "Command to a page, s",
+            "Run to a moving curve",
+            "to F*",
+            "to all four curves",
+        ]
         table(headings, starts(chromium))
         table(["In the middle of a large race and its optimum", "Processes", "All ended, s"], ends(chromium))

@@ -12,7 +12,6 @@ import param
 
 import solvers
 from explorer.model.settings import Settings
-from explorer.teaching import lesson
 from solvers.methods.atlas import FAMILIES
 from solvers.methods.options import Choice, Option
 from solvers.methods.registry import is_built_in
@@ -37,24 +36,13 @@ def _option(name: str, option: Option[Any]) -> str:
 
 
 def _card(kind: type[solvers.Method]) -> list[str]:
-    card = kind.card
-    facts = {
-        "Needs": "; ".join(need.about for need in kind.needs) + ".",
-        "Guarantee": card.guarantee,
-        "Cost": card.cost,
-        "Departures": card.departures,
-        "Source": card.reference,
-    }
-    options = [
-        _row("Option", "Default", "Meaning"),
-        _row(*["---"] * 3),
-        *itertools.starmap(_option, kind.options.items()),
-    ]
+    """What a caller needs. The rest of the card is on the Methods page."""
+    card, options = kind.card, [*itertools.starmap(_option, kind.options.items())]
     return [
         f"### {kind.name}",
-        f"**{kind.label}.** {card.summary}",
-        "\n".join(f"- **{title}:** {text}" for title, text in facts.items() if text),
-        *["\n".join(options)] * bool(kind.options),
+        f"**{kind.label}.** {kind.purpose} {card.reference}",
+        *[f"**Departures.** {card.departures}"] * bool(card.departures),
+        *["\n".join([_row("Option", "Default", "Meaning"), _row(*["---"] * 3), *options])] * bool(options),
     ]
 
 
@@ -97,15 +85,9 @@ def problems() -> str:
     return "\n".join(rows)
 
 
-def lessons() -> str:
-    course = map(lesson.read, sorted(lesson.BUILT_IN.glob("*.toml")))
-    rows = [_row(f"`{each.name}`", each.title, each.summary) for each in course]
-    return "\n".join([_row("Name", "Title", "In short"), _row(*["---"] * 3), *rows])
-
-
 def pages() -> dict[Path, str]:
     """Each page as it should stand."""
-    writers = {"methods": methods, "notebooks": settings, "library": problems, "lessons": lessons}
+    writers = {"methods": methods, "notebooks": settings, "library": problems}
     tails = {DOCS / f"{name}.md": write() for name, write in writers.items()}
     return {path: f"{path.read_text('utf-8').partition(MARK)[0]}{MARK}\n\n{tail}\n" for path, tail in tails.items()}
 

@@ -1,4 +1,4 @@
-"""A saved experiment: a zip of experiment.json and plain .npy arrays. docs/sharing.md describes the format.
+"""A saved experiment: a zip of experiment.json and plain .npy arrays. docs/dashboard.md describes the format.
 
 A file may come from anyone, so every field is checked, and nothing in it reaches a cache that others share.
 """

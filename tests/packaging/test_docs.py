@@ -40,10 +40,12 @@ def test_the_python_examples_run(page):
     assert done.returncode == 0, done.stderr
 
 
-def test_the_lessons_page_lists_every_lesson_and_its_example_is_one(tmp_path):
+def test_the_term_has_every_lesson_in_order():
+    weeks = re.findall(r"^\| \d+ \|.*", (ROOT / "docs" / "teaching.md").read_text("utf-8"), re.MULTILINE)
+    assert re.findall("`(.*?)`", "".join(weeks)) == [*lesson.catalogue()[0]]
+
+
+def test_the_example_of_a_lesson_is_one(tmp_path):
     page = ROOT / "docs" / "lessons.md"
-    assert re.findall(r"^\| `([a-z-]+)` \| [A-Z][^|]* \| [A-Z]", page.read_text("utf-8"), re.MULTILINE) == [
-        *lesson.catalogue()[0]
-    ]
     (path := tmp_path / "momentum.toml").write_text(blocks(page, "toml")[0])
     assert len(lesson.read(path).steps[0].claims) == 2
