@@ -3,6 +3,7 @@
 import base64
 import itertools
 import json
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar
 
@@ -15,6 +16,10 @@ from explorer.form import Action, Node
 from explorer.theme import static
 
 PIECE_BYTES = 2**20
+
+_LISTENING: "weakref.WeakSet[Any]" = weakref.WeakSet()
+"""The notebook outputs that are on show. Until then Panel drops what is sent to one, and if that is half a message,
+it misreads every later one."""
 
 
 class Drawing(param.Parameterized):
@@ -45,12 +50,22 @@ class Screen(JSComponent):
         self._busy = self._stale = False
         self._parcels: Iterator[dict[str, Any]] = iter(())
         self._awaited, self._posted = False, 0
+        self._unheard: Any = None
+        """A notebook's connection to its output, until the browser has that on show."""
+        self._held_back: dict[str, Any] = {}
         self.on_msg(self._heard)
+
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        if comm and comm not in _LISTENING and not self._models:
+            self._unheard = comm
+        return super()._get_model(doc, root, parent, comm)
 
     def draw(self, **also: Any) -> None:
         """Send whatever has changed."""
         self._stale = True
-        if self._busy:
+        if self._unheard:
+            self._held_back |= also
+        if self._busy or self._unheard:
             return
         self._busy = True
         try:
@@ -83,7 +98,10 @@ class Screen(JSComponent):
         return tree, embedded
 
     def _heard(self, event: Any) -> None:
-        message = event.data
+        message, comm, self._unheard = event.data, self._unheard, None
+        if comm:
+            _LISTENING.add(comm)
+            self.draw(**self._held_back)
         if message == "mathjax":  # from a notebook, which has no server to fetch it from
             self._post([{"mathjax": (static_path() / "js" / "bokeh-mathjax.min.js").read_text(encoding="utf-8")}])
         elif message == "taken":

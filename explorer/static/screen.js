@@ -212,4 +212,5 @@ export function render({model, el, view}) {
   screen.offerHelp()
   screen.drawNow()
   screen.begun = true // Panel renders the first children itself
+  if (window.PyViz?.comm_manager) setTimeout(() => model.send_msg("shown")) // a notebook's kernel waits for this
 }

@@ -54,6 +54,28 @@ def test_a_plot_streams_inline_and_the_kernel_stays_free(browser, tmp_path):
         tab.close()
 
 
+SLOW_TO_SHOW = """() => {
+  const view = Bokeh.Panel.ReactiveESM.prototype.default_view.prototype, initialize = view.lazy_initialize
+  view.lazy_initialize = async function () {
+    await new Promise((done) => setTimeout(done, 4000))
+    await initialize.call(this)
+  }
+}"""
+
+
+def test_nothing_is_lost_while_a_slow_browser_puts_the_output_on_show(browser, tmp_path):
+    cells = ["import explorer", 'explorer.Explorer(methods=["ista"], pace="full", max_passes=30).run().view("table")']
+    with jupyterlab(tmp_path, cells) as server:
+        tab = Tab(browser, server.url, ready="text=| Idle")
+        tab.execute(0)
+        tab.page.wait_for_function("window.Bokeh?.Panel")
+        tab.page.evaluate(SLOW_TO_SHOW)
+        tab.execute(1)
+        tab.see("sonar (208 × 60)")
+        assert tab.finish() == ["budget"] and tab.problems == []
+        tab.close()
+
+
 def test_nothing_is_squeezed_or_cut_in_a_cell_900_pixels_wide(browser, tmp_path):
     cells = [
         'import explorer\nrace = explorer.Explorer(pace="full", max_passes=100)\nrace',
