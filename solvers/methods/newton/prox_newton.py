@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Self, cast
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.kernels.jit import kernel, reduction
-from solvers.kernels.linear import add_lines, fill, inner, multiply, scale
-from solvers.kernels.losses import taylor
+from solvers.kernels.jit import kernel
+from solvers.kernels.linear import inner
 from solvers.kernels.model import Model, model
 from solvers.methods.base import Card, CompiledMethod
 from solvers.methods.newton import hessian
+from solvers.methods.newton.expansion import Point, expand
 from solvers.methods.newton.on_a_function import FunctionNewton
 from solvers.methods.newton.subproblem import Subproblem, is_smooth
 from solvers.methods.registry import register
@@ -28,15 +28,6 @@ STRETCH = 1.15
 """A step that gains this many times what was expected is tried longer."""
 
 
-class Point(NamedTuple):
-    """What is known of the loss at a point: each sample's margin, derivative and weight in the Hessian."""
-
-    u: Floats
-    r: Floats
-    weights: Floats
-    gradient: Floats
-
-
 class Kept(NamedTuple):
     """A Hessian, with the point at which it was used and the decrement of the step before."""
 
@@ -45,34 +36,6 @@ class Kept(NamedTuple):
     x: Floats
     gradient: Floats
     decrement: float
-
-
-@reduction
-def _squared_products(r: Floats, u: Floats) -> float:
-    total = 0.0
-    for t in range(r.size):
-        total += (r[t] * u[t]) ** 2
-    return total
-
-
-@kernel
-def expand(P: Model, x: Floats, at: Point, at_zero: bool) -> tuple[float, float]:
-    """Fill in the point, a few rows at a time so that the data are read once. Returns f and its rounding error."""
-    total = lost = terms = 0.0
-    fill(0.0, at.gradient)
-    for first in range(0, P.n, 128):
-        last = min(first + 128, P.n)
-        u, r = at.u[first:last], at.r[first:last]
-        if at_zero:
-            fill(0.0, u)
-        else:
-            multiply(P.rows, first, last, 1.0, x, at.u)
-        term = taylor(P.loss, u, P.y[first:last], 1.0 / P.n, r, at.weights[first:last]) - lost
-        lost = ((total + term) - total) - term
-        total, terms = total + term, terms + _squared_products(r, u)
-        add_lines(P.rows, first, last, at.r, at.gradient)
-    scale(1.0 / P.n, at.gradient)
-    return total / P.n, 4e-15 * (total / P.n + math.sqrt(terms / P.n))
 
 
 @kernel
@@ -115,9 +78,9 @@ class ProxNewton(CompiledMethod):
         "two for each stored entry making a pass.",
         departures="Only a working set moves: the free coordinates, and the stuck ones most eager to leave. With many "
         "more rows than columns, the first Hessians come from a growing sample of the rows, and near the end a costly "
-        "one is kept and corrected as in BFGS. The Hessian is damped "
-        "after a shortened step, since the Huber and hinge losses have flat parts. On a function, the Hessian takes "
-        "$2d$ gradients, and its negative eigenvalues are made positive.",
+        "one is kept and corrected as in BFGS. The Hessian is damped after a shortened step, since the Huber and "
+        "hinge losses have flat parts. On a function, the Hessian takes $2d$ gradients, and its negative eigenvalues "
+        "are made positive.",
         reference="Lee, Sun and Saunders, Proximal Newton-type Methods for Minimizing Composite Functions.",
     )
 
