@@ -13,7 +13,7 @@ from support.cases import Pull
 
 import solvers
 from explorer.model import presets, recipe
-from explorer.model.settings import defaults
+from explorer.model.settings import Settings, defaults
 from explorer.sharing import experiment, link, script, snapshot
 from solvers.problems import catalogue, offers
 from solvers.problems.losses import LOSSES, Loss
@@ -37,6 +37,12 @@ def registered(monkeypatch):
     for registry, entry in ((PENALTIES, Pull), (LOSSES, LogCosh)):
         monkeypatch.setattr(registry, "_entries", registry._entries)
         registry.add(entry)
+    yield
+    monkeypatch.undo()
+    if "centre" in Settings.param:  # param can add a parameter to a class, but not take one away
+        type.__delattr__(Settings, "centre")
+        Settings._param__private.params.clear()
+    defaults()  # catches up with the registries
 
 
 def test_a_new_penalty_works_in_the_library(registered):
