@@ -112,6 +112,7 @@ def test_nothing_is_squeezed_or_cut_in_a_cell_900_pixels_wide(browser, tmp_path)
     ],
     ids=["VS Code", "VS Code without jupyter_bokeh", "Colab"],
 )
+@pytest.mark.slow
 def test_a_kernel_that_takes_itself_for_another_editors(browser, tmp_path, pretence, comms):
     """The kernel's side is the real one. The editor's is played by JupyterLab, which can show ipywidgets too."""
     cells = [
