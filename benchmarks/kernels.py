@@ -56,11 +56,15 @@ def against_scipy() -> Iterator[list[object]]:
     real = a9a.X.copy()
     real.data = np.random.default_rng(0).uniform(0.5, 1.5, real.nnz)
     sets = (a9a, solvers.Dataset(real, a9a.y))
-    units = [min(scipy_gradient(data) for _ in range(5)) for data in sets]
-    yield ["one SciPy gradient", *(f"{1000 * unit:.2f} ms" for unit in units)]
+    yield ["one SciPy gradient", *(f"{1000 * scipy_gradient(data):.2f} ms" for data in sets)]
+
+    def ratio(data: solvers.Dataset, method: str) -> float:
+        """The two take turns, so that a slow spell of the machine falls on both."""
+        ours, unit = np.min([(per_pass(data, method, 30, 1), scipy_gradient(data)) for _ in range(6)], axis=0)
+        return float(ours / unit)
+
     for method in (*CYCLIC, "fista", "saga", "vrada"):
-        passes = 20 if method == "vr-a-coder" else 60
-        yield [method, *(per_pass(data, method, passes) / unit for data, unit in zip(sets, units, strict=True))]
+        yield [method, *(ratio(data, method) for data in sets)]
 
 
 def saga_against_scikit_learn() -> float:

@@ -81,7 +81,7 @@ class Visitor:
         for node in _dicts(json.loads(tree)):
             look = str(node.get("class", "")).split()
             if "results" in look and "markup" in node:
-                rows = [re.findall("<td.*?>(.*?)</td>", row) for row in node["markup"].split("<tr>")]
+                rows = [re.findall("<td.*?>(.*?)</td>", row) for row in node["markup"].split("<tr")]
                 self.rows = [[html.unescape(cell) for cell in row] for row in rows if len(row) > 1]
             elif "status-line" in look:
                 self.status = json.dumps(node, ensure_ascii=False)
