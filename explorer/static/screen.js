@@ -9,6 +9,7 @@ class Screen {
     this.afterwards = [] // what the kinds must do once their elements are in place
     this.folds = new Map()
     this.requests = new Map()
+    this.rendered = new WeakSet() // the children's views
     this.pieces = [] // of a file on its way
     this.content = h("div", {class: "content"})
     this.tip = h("div", {class: "tip", popover: "manual", "aria-hidden": true})
@@ -132,21 +133,30 @@ class Screen {
     }
   }
 
+  /** Put each child in its place. The new ones are laid out together: Panel would lay out all, several times for each. */
   mount() {
-    const elements = this.model.get_child("embedded")
-    let added = false
+    const fresh = []
     for (const slot of this.el.querySelectorAll("[data-child]")) {
-      const element = elements[slot.dataset.child]
-      if (slot.firstChild === element) continue
-      slot.replaceChildren(...(element ? [element] : []))
-      added ||= Boolean(element)
+      const child = this.childView(slot.dataset.child)
+      if (slot.firstChild == child?.el) continue
+      slot.replaceChildren(...(child ? [child.el] : []))
+      if (child && !this.rendered.has(child)) fresh.push(child)
     }
-    if (added && this.begun) {
-      // At once: Panel would wait for a timer.
-      this.view.render_children()
-      this.view.invalidate_layout()
+    for (const child of fresh) {
+      child.render()
+      this.rendered.add(child)
+    }
+    if (fresh.length) {
+      this.view.update_layout()
+      for (const child of fresh) child.r_after_render()
+      this.view.compute_layout()
     }
     for (const task of this.afterwards) task()
+  }
+
+  /** What Bokeh lays out along with this screen. A screen inside it sees to itself, so a hidden page costs nothing. */
+  plots() {
+    return this.view.child_views.filter((child) => this.rendered.has(child) && child.is_managed)
   }
 
   /** Help shows for a control that the keyboard reaches, and for a button or a help mark under the pointer. */
@@ -196,13 +206,11 @@ export function initialize({model}) {
 
 export function render({model, el, view}) {
   const screen = new Screen(model, el, view)
+  Object.defineProperty(view, "layoutable_views", {get: () => screen.plots(), configurable: true})
   const onkey = (event) => screen.onkey?.(event)
   model.on("drawing.tree", () => screen.draw())
   model.on("drawing.ticket", () => screen.answered())
-  view.on_child_render("embedded", () => {
-    view.update_layout() // measuring fails while any plot has no layout, even one whose place is yet to come
-    screen.mount()
-  })
+  view.on_child_render("embedded", () => screen.mount())
   model.on("drawing.frame", () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame)))
   model.on("drawing.parcel", () => screen.unpack())
   model.on("resize", () => screen.showFolds())
@@ -211,6 +219,5 @@ export function render({model, el, view}) {
   el.dataset.lmSuppressShortcuts = "true" // or JupyterLab would take the keys typed into a field
   screen.offerHelp()
   screen.drawNow()
-  screen.begun = true // Panel renders the first children itself
   if (window.PyViz?.comm_manager) setTimeout(() => model.send_msg("shown")) // a notebook's kernel waits for this
 }
