@@ -13,6 +13,7 @@ from bokeh.util.paths import static_path
 from panel.custom import Children, JSComponent
 
 from explorer.form import Action, Node
+from explorer.racing.frames import together
 from explorer.theme import static
 
 PIECE_BYTES = 2**20
@@ -69,7 +70,7 @@ class Screen(JSComponent):
             return
         self._busy = True
         try:
-            with pn.io.hold():
+            with together():
                 while self._stale:  # making the content may change the state
                     self._stale = False
                     tree, embedded = self._encoded(self._content())
@@ -112,7 +113,7 @@ class Screen(JSComponent):
 
     def act(self, name: str, value: Any = None, ticket: str = "") -> None:
         """Do what a user asked of a control, and then draw once."""
-        with pn.io.hold():
+        with together():
             self._busy = True
             try:
                 if name in self._actions:

@@ -17,19 +17,20 @@ PAGES_AT_FULL_RATE = 5
 
 
 @contextlib.contextmanager
-def _one_census() -> Iterator[None]:
-    """Bokeh walks the whole document after each new glyph. Once a frame is enough, and its `freeze` always walks."""
+def together() -> Iterator[None]:
+    """Changes made in here go to the browser as one, and Bokeh walks the document once, not after each new glyph."""
     models, asked = getattr(pn.state.curdoc, "models", None), []
-    if models is None:
-        yield
-        return
-    models.invalidate = lambda: asked.append(True)
-    try:
-        yield
-    finally:
-        del models.invalidate
-        if asked:
-            models.invalidate()
+    with pn.io.hold():
+        if models is None or "recompute" in vars(models):
+            yield
+            return
+        models.recompute = lambda: asked.append(True)
+        try:
+            yield
+        finally:
+            del models.recompute
+            if asked:
+                models.recompute()
 
 
 class Frames:
@@ -68,7 +69,7 @@ class Frames:
     def tick(self) -> None:
         began = time.monotonic()
         if not self.held and (self.jobs.answered or (self._due and self._has_turn(began))):
-            with pn.io.hold(), _one_census():
+            with together():
                 self.jobs.deliver()
                 self._due = False
                 self._due = self._draw() or self._due

@@ -1,6 +1,5 @@
 """Plots of traces against work, streamed a few rows at a time."""
 
-import contextlib
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -229,10 +228,9 @@ class LivePlot(Plot):
         self.title, self.figure.left[0].axis_label = self.labels()
         changed = [self._assign(), *(self._feed(lane, lane.curve) for lane in self._lanes if lane.curve is not None)]
         self._mark_moments()
-        if self._new:  # all at once, and with their data: each addition makes Bokeh walk the whole document
-            with self.figure.document.models.freeze() if self.figure.document else contextlib.nullcontext():
-                self.figure.renderers, self._new = [*self.figure.renderers, *self._new], []
-                self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes]
+        if self._new:  # all at once, and with their data
+            self.figure.renderers, self._new = [*self.figure.renderers, *self._new], []
+            self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes]
         self.legend = self._entries()
         if (any(changed) or not self.state.racing) and (limits := self.limits()) != self._limits:
             self._limits = low, high = limits
