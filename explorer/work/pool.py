@@ -114,7 +114,9 @@ class Pool:
         now = time.monotonic()
         quick = sum(job.cpu < QUICK_SECONDS and now - (job.began or now) < 5 for job in self._running)
         eligible = self._eligible()
-        needed = max(self._spare, bool(eligible), min(CORES, sum(job.urgent for job in eligible)))
+        # Starting a worker takes a second of the processor, which a racer's compiler needs more than a spare does.
+        spare = 0 if any(job.rank < 0 for job in (*self._running, *eligible)) else self._spare
+        needed = max(spare, bool(eligible), min(CORES, sum(job.urgent for job in eligible)))
         if self.closed or self._starting >= CORES or self._starting + self._idle + quick >= needed:
             return
         if self._idle + len(self._running) < MAX_WORKERS:
