@@ -17,7 +17,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.routing import AnyMatches, Router
 
 from explorer.racing.pool import PULSE
-from explorer.serving import ending, line, start, tabs, walk
+from explorer.serving import ending, line, shortcuts, start, tabs
 from explorer.serving.siblings import PassOn, Siblings, hops
 from explorer.work.pool import POOL
 from explorer.work.room import ROOM
@@ -87,7 +87,7 @@ def _prepare_process(processes: int) -> None:
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
     settings.perform_document_validation = False  # a tenth of the time that a page takes to open
-    walk.quicken()
+    shortcuts.take()
     line.Opening.opened = tabs.connect
     PeriodicCallback(PULSE.beat, 1000 * PULSE.SECONDS).start()
     PeriodicCallback(_beat, 1000 * line.BEAT_SECONDS).start()
