@@ -133,7 +133,7 @@ class Screen {
     }
   }
 
-  /** Put each child in its place. The new ones are laid out together: Panel would lay out all, several times for each. */
+  /** Put each child in its place. Panel would lay out all of them, several times for each new one. */
   mount() {
     const fresh = []
     for (const slot of this.el.querySelectorAll("[data-child]")) {
@@ -143,20 +143,14 @@ class Screen {
       if (child && !this.rendered.has(child)) fresh.push(child)
     }
     for (const child of fresh) {
-      child.render()
       this.rendered.add(child)
+      layOutAlone(child)
+      child.render()
+      child.update_layout()
     }
-    if (fresh.length) {
-      this.view.update_layout()
-      for (const child of fresh) child.r_after_render()
-      this.view.compute_layout()
-    }
+    for (const child of fresh) child.r_after_render()
+    for (const child of fresh) child.compute_layout()
     for (const task of this.afterwards) task()
-  }
-
-  /** What Bokeh lays out along with this screen. A screen inside it sees to itself, so a hidden page costs nothing. */
-  plots() {
-    return this.view.child_views.filter((child) => this.rendered.has(child) && child.is_managed)
   }
 
   /** Help shows for a control that the keyboard reaches, and for a button or a help mark under the pointer. */
@@ -192,6 +186,21 @@ class Screen {
   }
 }
 
+/** The stylesheets give a child its size. Bokeh would lay out and paint every plot of every page when one changes. */
+function layOutAlone(view) {
+  view.compute_layout = () => {
+    view.measure_layout()
+    view.update_bbox()
+    view._compute_layout()
+    view.after_layout()
+    view._layout_computed = true
+  }
+  view.invalidate_layout = () => {
+    view.update_layout()
+    view.compute_layout()
+  }
+}
+
 /** Panel's page has no viewport tag, and without one a phone shrinks the desktop's layout. */
 function fitWindow() {
   if (document.querySelector("meta[name=viewport]")) return
@@ -206,7 +215,7 @@ export function initialize({model}) {
 
 export function render({model, el, view}) {
   const screen = new Screen(model, el, view)
-  Object.defineProperty(view, "layoutable_views", {get: () => screen.plots(), configurable: true})
+  Object.defineProperty(view, "layoutable_views", {value: [], configurable: true}) // each is laid out alone
   const onkey = (event) => screen.onkey?.(event)
   model.on("drawing.tree", () => screen.draw())
   model.on("drawing.ticket", () => screen.answered())
