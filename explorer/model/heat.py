@@ -24,6 +24,8 @@ class Standing(NamedTuple):
     activity: str = ""
     stalled: bool = False
     """Whether every run that is not over is waiting for the compiler."""
+    under_way: bool = True
+    """Whether any run has more than its starting point to show."""
 
 
 class Contest(Protocol):
@@ -80,7 +82,9 @@ class Heat:
             activity = f"Compiling {late}. Each joins when it is ready, and none of this counts on the time axis."
         else:
             activity = f"Setting up {run.kind.label}…" if (run := race.preparing) else ""
-        return Standing(race.at_rest, race.finished, activity, race.stalled)
+        return Standing(
+            race.at_rest, race.finished, activity, race.stalled, any(len(run.records) > 1 for run in race.runs)
+        )
 
     def collect(self, best: Optimum | None, hopeless: bool) -> None:
         for collector in self._collectors:

@@ -24,7 +24,7 @@ from solvers.running.optimum import known_optimum
 
 MAX_SECONDS_UNDRAWN = 1.0
 """How long to wait for a browser to paint the last frame. One in a hidden tab never does."""
-FULL_SPEED_FRAME_SECONDS = 0.25
+SPARSE_FRAME_SECONDS = 0.25
 _FOR_PREVIEW, _FOR_RACE = "Finding F*", "Certifying F*"
 """The names of two jobs, which are one job while the race is on the problem of the settings."""
 
@@ -203,7 +203,7 @@ class State(param.Parameterized):
 
     def _replace(self, heat: Contest | None, outcome: Outcome | None, phase: str) -> None:
         self._close_heat()
-        self._heat, self._standing, self._queued = heat, Standing(), None
+        self._heat, self._standing, self._queued, self._drawn = heat, Standing(), None, time.monotonic()
         if outcome:
             examine(self.jobs, _FOR_RACE, outcome.problem, self.fail, solve=heat is not None)
         else:
@@ -261,8 +261,10 @@ class State(param.Parameterized):
             return True
         if self._standing.stalled and self.activity == self._activity():
             return since < MAX_SECONDS_UNDRAWN
+        if not self._standing.under_way:  # a first frame is dear to paint, and would hold up the one with a curve in it
+            return since < SPARSE_FRAME_SECONDS
         begun = self.outcome and all(len(curve) > 1 for curve in self.outcome.curves)
-        return bool(begun) and self.settings.pace == "full" and since < FULL_SPEED_FRAME_SECONDS
+        return bool(begun) and self.settings.pace == "full" and since < SPARSE_FRAME_SECONDS
 
     def _draw(self) -> bool:
         """Draw a frame, and say whether another should follow unasked."""

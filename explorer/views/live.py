@@ -72,7 +72,7 @@ class _Lane:
         """Returns the renderers that are new."""
         if curve is not self.curve:
             self.curve, self.revision = curve, -1
-        needed = [] if curve is None else [self.main, *marks]
+        needed = [self.main, *marks] if marks else []
         new = {mark: mark.renderer(self.source, scale) for mark in dict.fromkeys(needed) if mark not in self.renderers}
         self.renderers |= new
         for mark, renderer in self.renderers.items():
@@ -230,7 +230,7 @@ class LivePlot(Plot):
         self._mark_moments()
         if self._new:  # all at once, and with their data
             self.figure.renderers, self._new = [*self.figure.renderers, *self._new], []
-            self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes]
+            self._hover.renderers = [lane.renderers[lane.main] for lane in self._lanes if lane.renderers]
         self.legend = self._entries()
         if (any(changed) or not self.state.racing) and (limits := self.limits()) != self._limits:
             self._limits = low, high = limits
