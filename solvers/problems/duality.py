@@ -51,7 +51,7 @@ def _elastic_dual(problem: Problem, x: Floats, margins: Floats, theta: Floats, s
     if g.l1 > 0 and g.l2 == 0:
         # Where the box is open, g* is finite only if s is within l1. Shrinking theta keeps it in loss*'s domain.
         exposed = np.where(s > 0, g.upper == math.inf, g.lower == -math.inf)
-        scale = g.l1 / max(g.l1, g.magnitudes(s * exposed, problem.block_of).max())
+        scale = g.l1 / max(g.l1, float(g.magnitudes(s * exposed, problem.block_of).max()))
         s = scale * s
     excess = g.shrink(s, g.l1, problem.block_of)
     if g.l2 > 0:

@@ -38,7 +38,7 @@ class Body:
             ends.append(feeds + edges[-2])
             widths.append(_counts(slab == ord(delimiter), np.append(0, feeds[:-1] + 1)) + 1)
             rows, entries = rows + len(feeds), entries + int(widths[-1].sum())
-            limits.check(rows=rows, columns=widths[-1].max(), entries=entries - rows)
+            limits.check(rows=rows, columns=int(widths[-1].max()), entries=entries - rows)
         self.ends, self.widths = np.concatenate(ends), np.concatenate(widths)
         self.starts = np.append(start, self.ends[:-1] + 1)
         self.lines = np.arange(first_line, first_line + len(self.ends))

@@ -111,7 +111,7 @@ class Vrada(TwoFormMethod):
         return {**weights(self.sigma, self.a, self.A), "sparse_nonzeros": sparse}
 
     def guarantee(self) -> Guarantee:
-        valid = self.L_used * (1 + 1e-9) >= self.problem.lipschitz.samples.max()
+        valid = self.L_used * (1 + 1e-9) >= float(self.problem.lipschitz.samples.max())
         return Guarantee("Theorem 1", True, caveat_unless(valid))
 
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
