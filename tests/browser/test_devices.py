@@ -194,3 +194,27 @@ def test_the_old_page_never_stays_under_a_new_tab(tab):
     }"""
     assert tab.page.locator("nav").get_by_text("Lessons").evaluate(shows_the_old_page) == ["page", False]
     tab.see("The papers' experiments")
+
+
+def test_every_plot_fills_its_place_even_if_that_changed_while_its_page_was_hidden(tab):
+    misfits = """() => [...Bokeh.index.all_views()].filter((view) => view.model.type === "Figure"
+      && view.el.checkVisibility()).map((view) => {
+        const place = view.el.parentNode, {width, height} = view.layout.bbox
+        return Math.max(Math.abs(width - place.clientWidth), Math.abs(height - place.clientHeight))
+      })"""
+
+    def settles(count):
+        tab.until(lambda: len(found := tab.page.evaluate(misfits)) == count and max(found) <= 1, 30)
+
+    tab.visit("L vs M")
+    for width, height in ((900, 700), (1600, 900)):
+        tab.page.set_viewport_size({"width": width, "height": height})
+        settles(4)
+    tab.visit("Race")
+    settles(3)
+    tab.press("Settings")
+    tab.page.locator("aside").wait_for(state="hidden")
+    settles(3)
+    tab.page.get_by_role("button", name="Fill the page: L versus M").click()
+    tab.page.locator(".enlarged").wait_for()
+    tab.until(lambda: max(tab.page.evaluate(misfits)) <= 1, 30)
