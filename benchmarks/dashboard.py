@@ -10,9 +10,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
@@ -91,31 +93,36 @@ def wall_time(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-async def raced(url: str) -> float:
-    visitor, times = await Visitor().open(url), []
-    for _ in range(4):
-        times.append(await visitor.seconds("run", lambda: visitor.finished))
-        await visitor.seconds("reset", lambda: not visitor.rows)
-    visitor.close()
-    return statistics.median(times[1:])
+async def raced(visitor: Visitor) -> float:
+    seconds = await visitor.seconds("run", lambda: visitor.finished)
+    await visitor.seconds("reset", lambda: not visitor.rows)
+    return seconds
+
+
+async def _in_turn(url: str, passes: int) -> list[list[float]]:
+    """One and two solves, and one and two racers. They take turns, since the machine's speed drifts."""
+    problem, rounds = recipe.build({**defaults(), "dataset": "a9a"}), []
+
+    def solves(count: int) -> float:
+        with ThreadPoolExecutor(count) as pool:
+            solve = partial(solvers.solve, problem, tol=0, max_passes=passes)
+            return wall_time(lambda: list(pool.map(solve, ["a-coder"] * count)))
+
+    url += f"?dataset=a9a&tol=0&pace=full&max_passes={passes}&methods=a-coder"
+    one, two = await Visitor().open(url), await Visitor().open(f"{url},a-coder")
+    for _ in range(6):
+        rounds.append([solves(1), await raced(one), await raced(two), solves(2)])
+    one.close()
+    two.close()
+    return rounds[1:]
 
 
 def watching() -> Rows:
-    problem, passes = recipe.build({**defaults(), "dataset": "a9a"}), 8000
-
-    def solve(_: object = None) -> None:
-        solvers.solve(problem, "a-coder", tol=0, max_passes=passes)
-
-    solve()
-    alone = statistics.median(wall_time(solve) for _ in range(3))
-    with ThreadPoolExecutor(2) as pool:
-        together = statistics.median(wall_time(lambda: list(pool.map(solve, range(2)))) for _ in range(3))
     with Server() as server:
-        url = f"{server.url}?dataset=a9a&tol=0&pace=full&max_passes={passes}&methods=a-coder"
-        one, two = asyncio.run(raced(url)), asyncio.run(raced(f"{url},a-coder"))
-    yield ["One racer in the page, over the solve alone", "at most 1.25", one / alone]
-    yield ["Two racers in the page, over the solves in two threads", "at most 1.25", two / together]
-    yield ["Two solves in turn, over two racers in the page", "at least 1.6", 2 * alone / two]
+        alone, one, two, together = np.transpose(asyncio.run(_in_turn(server.url, 8000)))
+    yield ["One racer in the page, over the solve alone", "at most 1.25", np.median(one / alone)]
+    yield ["Two racers in the page, over the solves in two threads", "at most 1.25", np.median(two / together)]
+    yield ["Two solves in turn, over two racers in the page", "at least 1.6", np.median(2 * alone / two)]
 
 
 async def _pauses(url: str) -> list[float]:

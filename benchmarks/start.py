@@ -17,21 +17,26 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.classroom import WORST
 from benchmarks.common import begin, table
-from tests.support.browser import QUIET_FLAGS, Server, Tab, find_chromium
+from tests.support.browser import FIGURES, QUIET_FLAGS, Server, Tab, find_chromium
 
 Rows = Iterator[list[object]]
 
 COMMAND = ["-m", "explorer", "--no-browser", "--port={port}"]
 SOLVE = "solve sonar --l2 1e-3"
-MOVING = 3
-"""A curve is moving once the browser holds this many of its points."""
-
-
-def moving(tab: Any) -> int:
-    """The number of racers whose curves are moving, in the first plot."""
-    names = tab.page.locator(".results:visible td.method").all_inner_texts()
-    plot = tab.points("Primal gap") or tab.points("Objective")
-    return sum(plot.get(name.strip(), 0) >= MOVING for name in names)
+WATCH = f"""async (run) => {{
+  const page = run.getRootNode(), seen = [], began = performance.now()
+  const plot = () => {FIGURES}.find((figure) => /^(Primal gap|Objective)/.test(figure.name))
+  const moving = () => plot()?.renderers.filter((each) => each.name && each.data_source.get_length() >= 3).length
+  const marks = [moving, () => page.querySelector(".status-line").textContent.includes("F* = "), () => moving() === 4]
+  run.click()
+  while (!marks.every((_, k) => seen[k])) {{
+    if (performance.now() > began + 120_000) throw new Error("The race did not start.")
+    await new Promise((wake) => setTimeout(() => requestAnimationFrame(() => setTimeout(wake)), 50))
+    marks.forEach((mark, k) => mark() && (seen[k] ??= (performance.now() - began) / 1000))
+  }}
+  return seen
+}}"""
+"""A curve is moving once three of its points have been painted. Asking from outside would slow the compiler."""
 
 
 def started(browser: Any, command: list[str] | None, **env: str) -> list[float]:
@@ -39,23 +44,19 @@ def started(browser: Any, command: list[str] | None, **env: str) -> list[float]:
     began = time.perf_counter()
     with Server(command, path="/" if command else "/app", env=env) as server:
         tab = Tab(browser, server.url)
-        times, began = [time.perf_counter() - began], time.perf_counter()
-        tab.press("Run")
-        marks = (lambda: moving(tab), tab.page.get_by_text("F* = ").count, lambda: moving(tab) == 4)
-        seen: dict[int, float] = {}
-        while len(seen) < len(marks):
-            seen |= {k: time.perf_counter() - began for k, mark in enumerate(marks) if k not in seen and mark()}
-            tab.page.wait_for_timeout(100 if 0 not in seen else 250)
+        times = [time.perf_counter() - began, *tab.page.get_by_role("button", name="Run", exact=True).evaluate(WATCH)]
         tab.close()
-    return [*times, *(seen[k] for k in sorted(seen))]
+    return times
 
 
 def starts(browser: Any) -> Rows:
     for name, command in (("`descent-explorer`", COMMAND), ("`panel serve`", None)):
-        warm = [started(browser, command) for _ in range(3)]
-        yield [name, "Warm, median of three", *map(statistics.median, zip(*warm, strict=True))]
-        with tempfile.TemporaryDirectory() as cache:
-            yield [name, "Empty", *started(browser, command, NUMBA_CACHE_DIR=cache)]
+        for cache in ("Warm", "Empty"):
+            times = []
+            for _ in range(3):
+                with tempfile.TemporaryDirectory() as empty:
+                    times.append(started(browser, command, **({"NUMBA_CACHE_DIR": empty} if cache == "Empty" else {})))
+            yield [name, cache, *map(statistics.median, zip(*times, strict=True)), max(each[1] for each in times)]
 
 
 def solving() -> float:
@@ -103,6 +104,7 @@ if __name__ == "__main__":
             "Run to a moving curve",
             "to F*",
             "to all four curves",
+            "A moving curve, slowest",
         ]
         table(headings, starts(chromium))
         table(["In the middle of a large race and its optimum", "Processes", "All ended, s"], ends(chromium))
