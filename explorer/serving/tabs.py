@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.application.handlers import Handler
 
 from explorer.model.state import State
+from explorer.racing.frames import together
 from explorer.serving import arrival
 from explorer.serving.line import Line
 from explorer.sharing import address
@@ -63,7 +64,7 @@ class Tab:
         self._state.frames.held, self._loaded = False, True
         self._state.frames.wake()
         if self._restored:
-            with pn.io.hold():
+            with together():
                 arrival.restore(self._state, self._restored)
         self._restored = ""
 
