@@ -28,11 +28,12 @@ from tests.support.browser import FIGURES, QUIET_FLAGS, Server, Tab, find_chromi
 Rows = Iterator[list[object]]
 
 COMMAND = ["-m", "explorer", "--no-browser", "--port={port}"]
-MOVING = f"{FIGURES}.some((f) => f.renderers.some((r) => r.name && r.data_source.get_length() > 1))"
+MOVING = f"{FIGURES}.some((f) => f.renderers.some((r) => r.name && r.data_source.get_length() >= 3))"
 CLICK_AND_WAIT = """async (button) => {
   const began = performance.now()
   button.click()
   while (!(CONDITION)) await new Promise((wake) => setTimeout(wake, 5))
+  await new Promise((wake) => requestAnimationFrame(() => setTimeout(wake)))
   return (performance.now() - began) / 1000
 }"""
 PAUSED = 'button.getRootNode().querySelector(".results").textContent.includes("paused")'
@@ -56,7 +57,7 @@ explorer.Explorer(data, ["a-coder", "ada-a-coder", "vrada", "fista"], pace="full
 
 
 def click(tab: Any, label: str, condition: str) -> float:
-    """Seconds from the click until the condition holds, both in the browser."""
+    """Seconds from the click until the condition holds and has been painted, both in the browser."""
     button = tab.page.get_by_role("button", name=label, exact=True)
     return button.evaluate(CLICK_AND_WAIT.replace("CONDITION", condition))
 
