@@ -44,7 +44,7 @@ class _Door(Router):
                 logger.warning("A dropped connection may not find its process again. %s", error)
 
     def _belongs_here(self, request: HTTPServerRequest, kind: bytes | None) -> bool:
-        if kind == b"back":
+        if kind in (b"back", b"bye"):
             return line.credential(request) in line.LINES
         with contextlib.suppress(Exception):  # Panel refuses a token that cannot be read
             return get_session_id(line.credential(request)) in tabs.TABS
@@ -62,6 +62,8 @@ class _Door(Router):
             return self._app.get_handler_delegate(request, PassOn, {"siblings": siblings, "sibling": sibling})
         if is_socket and kind == b"back":
             return self._app.get_handler_delegate(request, line.Resuming)
+        if is_socket and kind == b"bye":
+            return self._app.get_handler_delegate(request, line.Leaving)
         if is_socket and kind == b"new":
             usual = self._app.wildcard_router.find_handler(request)
             return self._app.get_handler_delegate(request, line.Opening, usual.handler_kwargs)

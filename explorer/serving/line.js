@@ -76,10 +76,13 @@
       }
     }
 
+    ask(query, options) {
+      return fetch(this.url.split("?")[0].replace(/^ws/, "http") + query, {cache: "no-store", ...options}).catch(() => null)
+    }
+
     async serverAnswers() {
-      const address = this.url.split("?")[0].replace(/^ws/, "http")
       // A websocket's address refuses a plain request with 400, which a proxy with nothing behind it does not.
-      return fetch(address, {cache: "no-store"}).then((reply) => reply.status === 400, () => false)
+      return (await this.ask(""))?.status === 400
     }
 
     gone() {
@@ -136,6 +139,7 @@
 
     close() {
       if (this.greeted) this.socket.send("~bye")
+      if (this.secret && !this.over) this.ask("?line=bye", {keepalive: true, headers: {"X-Descent-Line": this.secret}})
       this.over = true
       this.hangUp()
     }

@@ -5,7 +5,8 @@ was on its way. Here each end counts the frames that it gets, and keeps those th
 counted. A new websocket then carries on from the exact frame, and neither Bokeh nor Panel notices the break.
 
 The ends' own frames start with "~": `hello SECRET COUNT`, `beat COUNT` and `gone` go to the browser, `got COUNT` and
-`bye` come from it, and `settings JSON` goes either way.
+`bye` come from it, and `settings JSON` goes either way. A page that closes also says so in a request of its own: a
+server that writes to the closed websocket first, as it does during a race, never gets to read the `bye`.
 """
 
 import contextlib
@@ -21,13 +22,14 @@ from bokeh.server.util import check_allowlist
 from panel.io.document import extra_socket_handlers
 from panel.io.server import WSHandler
 from tornado.httputil import HTTPServerRequest
+from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 BEAT_SECONDS = 2.0
 KEPT_SECONDS = 330.0
 """Five minutes of silence, and time to notice that they are over."""
-KEPT_AFTER_LEAVING = 60.0
-"""If the websocket said that it was going away, and the page did not. A proxy that restarts says so too."""
+SECONDS_TO_CONNECT = 60.0
+"""Until a page first answers. Bokeh would wait 15, which is too few for a class on one access point."""
 
 Frame = str | bytes
 LINES: dict[str, "Line"] = {}
@@ -41,7 +43,7 @@ class Line:
         self.on_settings: Callable[[str], None] = lambda _: None
         self._kept: deque[Frame] = deque()
         self._counted = self._got = 0
-        self._deadline = 0.0
+        self._deadline = time.monotonic() + SECONDS_TO_CONNECT
         LINES[self.secret] = self
 
     def heard(self) -> None:
@@ -52,7 +54,6 @@ class Line:
         earlier, self.socket = self.socket, socket
         if earlier:
             WebSocketHandler.close(earlier)
-        self.heard()
         self._count(count)
         for frame in (f"~hello {self.secret} {self._got}", *self._kept):
             self._write(frame)
@@ -60,8 +61,6 @@ class Line:
     def detach(self, socket: WebSocketHandler) -> None:
         if socket is self.socket:
             self.socket = None
-            if socket.close_code == 1001:
-                self._deadline = time.monotonic() + KEPT_AFTER_LEAVING
 
     def _count(self, count: int) -> None:
         while self._counted < count and self._kept:
@@ -140,8 +139,9 @@ extra_socket_handlers[Line] = _dispatch
 
 
 def credential(request: HTTPServerRequest) -> str:
-    """A websocket's second subprotocol: Bokeh's token or a line's secret. There, it stays out of the logs."""
-    return request.headers.get("Sec-WebSocket-Protocol", "").partition(",")[2].strip()
+    """Bokeh's token or a line's secret. Headers stay out of the logs, and a websocket can set only its subprotocols."""
+    subprotocols = request.headers.get("Sec-WebSocket-Protocol", "")
+    return subprotocols.partition(",")[2].strip() or request.headers.get("X-Descent-Line", "")
 
 
 class Opening(WSHandler):
@@ -200,6 +200,7 @@ class Resuming(WebSocketHandler):
     def open(self, *_: str, **__: str) -> None:
         self.line = LINES.get(credential(self.request))
         if self.line:
+            self.line.heard()
             self.line.attach(self, _number(self.get_argument("got", "")))
         else:
             self.write_message("~gone")
@@ -216,3 +217,12 @@ class Resuming(WebSocketHandler):
     def on_close(self) -> None:
         if self.line:
             self.line.detach(self)
+
+
+class Leaving(RequestHandler):
+    """A page's goodbye. It is a GET, because only those can pass from one process to another."""
+
+    def get(self, *_: str) -> None:
+        if line := LINES.get(credential(self.request)):
+            line.end()
+        self.set_status(204)

@@ -9,12 +9,10 @@ from bokeh.application.handlers import Handler
 from explorer.model.state import State
 from explorer.racing.frames import together
 from explorer.serving import arrival
-from explorer.serving.line import Line
+from explorer.serving.line import SECONDS_TO_CONNECT, Line
 from explorer.sharing import address
 from explorer.work.room import ROOM
 
-SECONDS_TO_CONNECT = 60.0
-"""Bokeh would wait 15, which is too few for a class on one access point."""
 REST_SECONDS = 0.01
 
 TABS: dict[str, "Tab"] = {}

@@ -2,9 +2,10 @@
 
 import pytest
 from support.browser import PLOTS, Tab
-from support.classroom import Proxy, alive, family, faults, panel_server, until
+from support.classroom import Proxy, alive, busy_workers, family, faults, panel_server, until
 
 LOST = "The connection is lost"
+ENDLESS = "?dataset=synthetic&n=300&d=1200&methods=fista&tol=0&max_passes=10000000&pace=full"
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +79,18 @@ def test_a_cut_connection_comes_back_with_the_race_the_upload_and_the_pins(brows
     tab.until(lambda: tab.column("Primal gap", "FISTA", "gap") == gaps)  # no point is missing, and none came twice
     tab.see("mine.csv (5 × 2)")
     assert unexpected(tab) == []
+    tab.close()
+
+
+def test_a_closed_tab_takes_its_work_along_though_its_websocket_delivers_no_goodbye(browser, server, proxy):
+    tab = Tab(browser, server.url + ENDLESS)
+    tab.press("Run")
+    tab.see("F* = ")
+    tab.until(lambda: tab.points("Primal gap").get("FISTA", 0) > 10)
+    workers = until(lambda: busy_workers(server))
+    proxy.silence_websockets()
+    tab.page.close()
+    until(lambda: not workers & busy_workers(server), 60)  # a tab that is merely cut off races on for five minutes
     tab.close()
 
 

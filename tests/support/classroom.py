@@ -71,7 +71,7 @@ class Proxy:
     def __init__(self):
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port, self.target = self._listener.getsockname()[1], None
-        self._open, self._silent, self._down = set(), set(), False
+        self._open, self._silent, self._websockets, self._down = set(), set(), set(), False
         threading.Thread(target=self._accept, daemon=True).start()
 
     def _accept(self):
@@ -94,6 +94,8 @@ class Proxy:
     def _relay(self, source, sink):
         with contextlib.suppress(OSError):
             while data := source.recv(65536):
+                if data.startswith(b"HTTP/1.1 101"):
+                    self._websockets |= {source, sink}
                 if source not in self._silent:
                     sink.sendall(data)
         if source not in self._silent:
@@ -111,6 +113,10 @@ class Proxy:
             self._silent |= self._open
         else:
             self._shut([*self._open])
+
+    def silence_websockets(self):
+        """Those that are open now. Anything else gets through."""
+        self._silent |= self._websockets
 
     def mend(self):
         self._down = False
