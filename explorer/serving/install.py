@@ -5,6 +5,7 @@ import gc
 import logging
 import os
 import weakref
+from pathlib import Path
 from typing import Any, cast
 
 from bokeh.settings import settings
@@ -33,6 +34,9 @@ class _Door(Router):
     def __init__(self, server: HTTPServer, context: Any) -> None:
         self._app = cast(Any, server.request_callback)
         self._context, self._page = context, (self._app.prefix + context.url).rstrip("/")
+        self._socket = f"{self._page}/ws"
+        # Paths of their own: a process with no door yet answers 404, where at Bokeh's path it would log a traceback.
+        self._of_lines = {f"{self._socket}/back": line.Resuming, f"{self._socket}/bye": line.Leaving}
         self._siblings = None
         if process.task_id() is not None:
             try:
@@ -43,28 +47,28 @@ class _Door(Router):
             except OSError as error:
                 logger.warning("A dropped connection may not find its process again. %s", error)
 
-    def _belongs_here(self, request: HTTPServerRequest, kind: bytes | None) -> bool:
-        if kind in (b"back", b"bye"):
-            return line.credential(request) in line.LINES
+    def _opens_here(self, request: HTTPServerRequest) -> bool:
         with contextlib.suppress(Exception):  # Panel refuses a token that cannot be read
             return get_session_id(line.credential(request)) in tabs.TABS
         return True
 
-    def find_handler(self, request: HTTPServerRequest, **_: Any) -> Any:
-        path, kind = request.path.rstrip("/"), request.query_arguments.get("line", [None])[0]
-        siblings, sibling, is_socket = self._siblings, None, path == f"{self._page}/ws"
-        if siblings and request.method == "GET" and is_socket and not self._belongs_here(request, kind):
-            sibling = siblings.next_untried(request)
-        elif siblings and request.method == "GET" and path == self._page:
+    def _elsewhere(self, request: HTTPServerRequest, path: str, siblings: Siblings) -> Path | None:
+        if path == self._page:
             sibling = None if hops(request) else siblings.next_in_turn()
-            sibling = sibling or (None if tabs.room_for_one_more() else siblings.next_untried(request))
-        if sibling:
+            return sibling or (None if tabs.room_for_one_more() else siblings.next_untried(request))
+        if path == self._socket:
+            return None if self._opens_here(request) else siblings.next_untried(request)
+        if path in self._of_lines and line.credential(request) not in line.LINES:
+            return siblings.next_untried(request)
+        return None
+
+    def find_handler(self, request: HTTPServerRequest, **_: Any) -> Any:
+        path, siblings = request.path.rstrip("/"), self._siblings
+        if siblings and request.method == "GET" and (sibling := self._elsewhere(request, path, siblings)):
             return self._app.get_handler_delegate(request, PassOn, {"siblings": siblings, "sibling": sibling})
-        if is_socket and kind == b"back":
-            return self._app.get_handler_delegate(request, line.Resuming)
-        if is_socket and kind == b"bye":
-            return self._app.get_handler_delegate(request, line.Leaving)
-        if is_socket and kind == b"new":
+        if path in self._of_lines:
+            return self._app.get_handler_delegate(request, self._of_lines[path])
+        if path == self._socket and request.query_arguments.get("line") == [b"new"]:
             usual = self._app.wildcard_router.find_handler(request)
             return self._app.get_handler_delegate(request, line.Opening, usual.handler_kwargs)
         return None

@@ -27,7 +27,8 @@
 
   class Line {
     constructor(url, protocols) {
-      Object.assign(this, {url, protocols, readyState: Socket.CONNECTING, secret: null, settings: "", over: false})
+      Object.assign(this, {url: url.split("?")[0], protocols, readyState: Socket.CONNECTING})
+      Object.assign(this, {secret: null, settings: "", over: false})
       Object.assign(this, {kept: [], counted: 0, got: 0, failures: 0, strangers: 0, patience: PATIENCE_MS})
       this.dial()
       setInterval(() => this.watch(), 1000)
@@ -39,7 +40,7 @@
     dial() {
       clearTimeout(this.timer)
       if (this.over) return
-      const address = `${this.url.split("?")[0]}?line=${this.secret ? `back&got=${this.got}` : "new"}`
+      const address = this.url + (this.secret ? `/back?got=${this.got}` : "?line=new")
       const socket = this.socket = new Socket(address, this.secret ? ["line", this.secret] : this.protocols)
       Object.assign(this, {greeted: false, heard: performance.now()})
       socket.binaryType = "arraybuffer"
@@ -76,8 +77,8 @@
       }
     }
 
-    ask(query, options) {
-      return fetch(this.url.split("?")[0].replace(/^ws/, "http") + query, {cache: "no-store", ...options}).catch(() => null)
+    ask(path, options) {
+      return fetch(this.url.replace(/^ws/, "http") + path, {cache: "no-store", ...options}).catch(() => null)
     }
 
     async serverAnswers() {
@@ -139,7 +140,7 @@
 
     close() {
       if (this.greeted) this.socket.send("~bye")
-      if (this.secret && !this.over) this.ask("?line=bye", {keepalive: true, headers: {"X-Descent-Line": this.secret}})
+      if (this.secret && !this.over) this.ask("/bye", {keepalive: true, headers: {"X-Descent-Line": this.secret}})
       this.over = true
       this.hangUp()
     }

@@ -104,9 +104,10 @@ def test_after_a_restart_one_click_restores_the_settings(browser, server, proxy)
     server.process.terminate()
     tab.see(LOST)
     until(lambda: not alive(processes))
-    with serve(proxy):
+    with serve(proxy) as restarted:
         tab.see("The server has forgotten this tab")
         tab.press("Restore my settings")
         tab.see("λ₂ = 0.25 · 60 blocks")
         assert tab.field("Groups").input_value() == groups and unexpected(tab) == []
+        assert not faults(restarted)
         tab.close()
