@@ -183,3 +183,12 @@ def test_a_paused_race_gives_way_to_one_that_waits_and_a_working_one_does_not():
     full._running[1].stirred -= 2 * pool.IDLE_SECONDS
     full._make_room()
     assert [job.owner for job in full._running if job.evicted] == [1]
+
+
+@pytest.mark.parametrize(("rank", "spares"), [(0, 1), (-1, 0)])
+def test_no_spare_worker_starts_while_a_racer_compiles(monkeypatch, rank, spares):
+    busy = queue([("compiler", 120)], [])
+    busy._running[0].rank = rank
+    monkeypatch.setattr(busy, "_serve", lambda: None)
+    busy.keep_ready(2)
+    assert busy._starting == spares

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import threading
 import time
 import weakref
 
@@ -39,6 +40,23 @@ def test_step_takes_one_iteration_of_each():
         state.step()
         state.wait()
         assert [curve.last("iteration") for curve in state.curves] == [count, count]
+
+
+def test_the_first_frame_of_a_race_waits_for_a_curve(monkeypatch):
+    state, gate, shown = new(methods=["ista"], **ENDLESS), threading.Event(), []
+    kind = solvers.METHODS["ista"]
+    advance = kind.advance
+    monkeypatch.setattr(kind, "advance", lambda *arguments: gate.wait(120) and advance(*arguments))
+    monkeypatch.setattr("explorer.model.state.SPARSE_FRAME_SECONDS", 120)
+    state.run()
+    state.param.watch(lambda _: shown.append(len(state.curves[0])), "frame")
+    for _ in range(10):
+        time.sleep(0.02)
+        state.frames.tick()
+    gate.set()
+    until(state, lambda: shown)
+    state.close()
+    assert shown[0] > 1
 
 
 def test_a_diverging_run_ends_alone_with_a_hint():
