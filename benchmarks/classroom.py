@@ -131,7 +131,7 @@ async def one_round(server: Any, real: Real, count: int, expected: list[list[str
 
 def rounds(count: int, visitors: int) -> Iterator[list[object]]:
     expected, real = expected_rows(), Real()
-    with Server(COMMAND, path="/", env={"DESCENT_PRECOMPILE": "0"}) as server, contextlib.closing(real):
+    with Server(COMMAND, path="/") as server, contextlib.closing(real):
         for number in range(1, count + 1):
             yield [number, *asyncio.run(one_round(server, real, visitors, expected))]
             time.sleep(20 * (number < count))  # until Bokeh has cleared the closed tabs away

@@ -35,19 +35,21 @@ class _Door(Router):
         self._app = cast(Any, server.request_callback)
         self._context, self._page = context, (self._app.prefix + context.url).rstrip("/")
         self._socket = f"{self._page}/ws"
-        # Paths of their own: a process with no door yet answers 404, where at Bokeh's path it would log a traceback.
-        self._of_lines = {f"{self._socket}/back": line.Resuming, f"{self._socket}/bye": line.Leaving}
+        # A path of its own: a process with no door yet answers 404, where at Bokeh's path it would log a traceback.
+        self._back = f"{self._socket}/back"
         self._siblings = None
         if process.task_id() is not None:
             try:
                 if server.ssl_options:
                     raise OSError("An encrypted connection cannot change hands. Let a proxy do the encrypting.")
-                self._siblings = Siblings(server)
+                self._siblings = Siblings(server, on_word=line.end)
                 ending.on_end.append(self._siblings.close)
             except OSError as error:
                 logger.warning("A dropped connection may not find its process again. %s", error)
 
-    def _opens_here(self, request: HTTPServerRequest) -> bool:
+    def _belongs_here(self, request: HTTPServerRequest, path: str) -> bool:
+        if path == self._back:
+            return line.credential(request) in line.LINES
         with contextlib.suppress(Exception):  # Panel refuses a token that cannot be read
             return get_session_id(line.credential(request)) in tabs.TABS
         return True
@@ -56,9 +58,7 @@ class _Door(Router):
         if path == self._page:
             sibling = None if hops(request) else siblings.next_in_turn()
             return sibling or (None if tabs.room_for_one_more() else siblings.next_untried(request))
-        if path == self._socket:
-            return None if self._opens_here(request) else siblings.next_untried(request)
-        if path in self._of_lines and line.credential(request) not in line.LINES:
+        if path in (self._socket, self._back) and not self._belongs_here(request, path):
             return siblings.next_untried(request)
         return None
 
@@ -66,8 +66,10 @@ class _Door(Router):
         path, siblings = request.path.rstrip("/"), self._siblings
         if siblings and request.method == "GET" and (sibling := self._elsewhere(request, path, siblings)):
             return self._app.get_handler_delegate(request, PassOn, {"siblings": siblings, "sibling": sibling})
-        if path in self._of_lines:
-            return self._app.get_handler_delegate(request, self._of_lines[path])
+        if path == self._back:
+            return self._app.get_handler_delegate(request, line.Resuming)
+        if path == f"{self._socket}/bye":
+            return self._app.get_handler_delegate(request, line.Leaving, {"tell_others": siblings and siblings.tell})
         if path == self._socket and request.query_arguments.get("line") == [b"new"]:
             usual = self._app.wildcard_router.find_handler(request)
             return self._app.get_handler_delegate(request, line.Opening, usual.handler_kwargs)

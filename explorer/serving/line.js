@@ -77,13 +77,13 @@
       }
     }
 
-    ask(path, options) {
-      return fetch(this.url.replace(/^ws/, "http") + path, {cache: "no-store", ...options}).catch(() => null)
+    get plainUrl() {
+      return this.url.replace(/^ws/, "http")
     }
 
     async serverAnswers() {
       // A websocket's address refuses a plain request with 400, which a proxy with nothing behind it does not.
-      return (await this.ask(""))?.status === 400
+      return fetch(this.plainUrl, {cache: "no-store"}).then((reply) => reply.status === 400, () => false)
     }
 
     gone() {
@@ -140,7 +140,7 @@
 
     close() {
       if (this.greeted) this.socket.send("~bye")
-      if (this.secret && !this.over) this.ask("/bye", {keepalive: true, headers: {"X-Descent-Line": this.secret}})
+      if (this.secret && !this.over) navigator.sendBeacon(`${this.plainUrl}/bye`, this.secret)
       this.over = true
       this.hangUp()
     }

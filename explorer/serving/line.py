@@ -139,9 +139,8 @@ extra_socket_handlers[Line] = _dispatch
 
 
 def credential(request: HTTPServerRequest) -> str:
-    """Bokeh's token or a line's secret. Headers stay out of the logs, and a websocket can set only its subprotocols."""
-    subprotocols = request.headers.get("Sec-WebSocket-Protocol", "")
-    return subprotocols.partition(",")[2].strip() or request.headers.get("X-Descent-Line", "")
+    """A websocket's second subprotocol: Bokeh's token or a line's secret. There, it stays out of the logs."""
+    return request.headers.get("Sec-WebSocket-Protocol", "").partition(",")[2].strip()
 
 
 class Opening(WSHandler):
@@ -219,10 +218,24 @@ class Resuming(WebSocketHandler):
             self.line.detach(self)
 
 
-class Leaving(RequestHandler):
-    """A page's goodbye. It is a GET, because only those can pass from one process to another."""
+def end(secret: bytes) -> bool:
+    """End the line that has this secret, if it is in this process."""
+    if line := LINES.get(secret.decode("latin-1")):
+        line.end()
+    return bool(line)
 
-    def get(self, *_: str) -> None:
-        if line := LINES.get(credential(self.request)):
-            line.end()
+
+class Leaving(RequestHandler):
+    """A page's goodbye, which is its secret. The browser may hang up without waiting for an answer."""
+
+    def initialize(self, tell_others: Callable[[bytes], None] | None) -> None:
+        self._tell_others = tell_others
+
+    def check_xsrf_cookie(self) -> None:
+        """The secret is proof enough."""
+
+    def post(self) -> None:
+        secret = self.request.body[:100]
+        if not end(secret) and self._tell_others:
+            self._tell_others(secret)
         self.set_status(204)

@@ -12,6 +12,7 @@ import os
 import socket
 import stat
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -45,8 +46,8 @@ def hops(request: HTTPServerRequest) -> int:
 
 
 class Siblings:
-    def __init__(self, server: HTTPServer) -> None:
-        self._server, self._turns = server, itertools.count()
+    def __init__(self, server: HTTPServer, on_word: Callable[[bytes], object]) -> None:
+        self._server, self._on_word, self._turns = server, on_word, itertools.count()
         self._folder = Path(tempfile.gettempdir()) / f"descent-{os.getuid()}-{os.getppid()}"
         self._folder.mkdir(mode=0o700, exist_ok=True)
         if ((about := self._folder.lstat()).st_uid, about.st_mode) != (os.getuid(), stat.S_IFDIR | 0o700):
@@ -75,21 +76,33 @@ class Siblings:
         ring = self._ring()
         return ring[1] if hops(request) < len(ring) - 1 else None
 
-    def send(self, sibling: Path, request: HTTPServerRequest, stream: IOStream) -> None:
-        headers = [f"{name}: {value}" for name, value in request.headers.get_all() if name != HOPS]
-        lines = [f"GET {request.uri} {request.version}", *headers, f"{HOPS}: {'i' * (hops(request) + 1)}", "", ""]
-        text, descriptor = "\r\n".join(lines).encode("latin-1"), stream.socket.fileno()
+    def _deliver(self, sibling: Path, text: bytes, *descriptors: int) -> bool:
         try:
             with socket.socket(socket.AF_UNIX) as channel:
                 channel.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, MAX_REQUEST)
                 channel.setblocking(False)
                 channel.connect(str(sibling))
-                socket.send_fds(channel, [text], [descriptor])
+                socket.send_fds(channel, [text], descriptors) if descriptors else channel.send(text)
         except OSError as error:
             if isinstance(error, ConnectionRefusedError):  # that process has died
                 sibling.unlink(missing_ok=True)
+            return False
+        return True
+
+    def send(self, sibling: Path, request: HTTPServerRequest, stream: IOStream) -> None:
+        if stream.closed():  # the browser has left
+            return
+        headers = [f"{name}: {value}" for name, value in request.headers.get_all() if name != HOPS]
+        lines = [f"GET {request.uri} {request.version}", *headers, f"{HOPS}: {'i' * (hops(request) + 1)}", "", ""]
+        text, descriptor = "\r\n".join(lines).encode("latin-1"), stream.socket.fileno()
+        if not self._deliver(sibling, text, descriptor):
             self._serve(os.dup(descriptor), text)
         stream.close()
+
+    def tell(self, word: bytes) -> None:
+        """Have every other process call its `on_word`."""
+        for sibling in self._ring()[1:]:
+            self._deliver(sibling, word)
 
     def _accept(self) -> None:
         with contextlib.suppress(OSError):
@@ -103,6 +116,8 @@ class Siblings:
             text, descriptors, *_ = socket.recv_fds(channel, MAX_REQUEST, 1)
             for descriptor in descriptors:
                 self._serve(descriptor, text)
+            if not descriptors:
+                self._on_word(text)
 
     def _serve(self, descriptor: int, request: bytes) -> None:
         connection = socket.socket(fileno=descriptor)

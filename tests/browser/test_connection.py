@@ -1,7 +1,11 @@
 """Two processes of `panel serve` behind a connection that fails."""
 
+import contextlib
+import socket
+from urllib.request import urlopen
+
 import pytest
-from support.browser import PLOTS, Tab
+from support.browser import PATIENCE, PLOTS, Tab
 from support.classroom import Proxy, alive, busy_workers, family, faults, panel_server, until
 
 LOST = "The connection is lost"
@@ -82,15 +86,52 @@ def test_a_cut_connection_comes_back_with_the_race_the_upload_and_the_pins(brows
     tab.close()
 
 
-def test_a_closed_tab_takes_its_work_along_though_its_websocket_delivers_no_goodbye(browser, server, proxy):
-    tab = Tab(browser, server.url + ENDLESS)
+@contextlib.contextmanager
+def suspended(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
+def racing(browser, server):
+    """A tab, its line's secret, the worker that runs its race, the process that serves it, and the other one."""
+    tab, frames = Tab(browser, "about:blank", ready="html"), []
+    tab.page.on("websocket", lambda opened: opened.on("framereceived", lambda frame: frames.append(str(frame)[:99])))
+    tab.page.goto(server.url + ENDLESS)
     tab.press("Run")
     tab.see("F* = ")
     tab.until(lambda: tab.points("Primal gap").get("FISTA", 0) > 10)
-    workers = until(lambda: busy_workers(server))
+    (worker,) = until(lambda: len(found := busy_workers(server) & busy_workers(server)) == 1 and found)
+    own = worker.parent()
+    (other,) = (each for each in own.parent().children() if each != own and each.cmdline() == own.cmdline())
+    with suspended(own):  # a process runs none of the app before its first visitor
+        urlopen(f"http://127.0.0.1:{server.port}/app", timeout=PATIENCE).close()
+    return tab, next(frame.split()[1] for frame in frames if frame.startswith("~hello")), worker, own, other
+
+
+def test_a_closed_tab_takes_its_work_along_though_its_websocket_delivers_no_goodbye(browser, server, proxy):
+    tab, _, worker, *_ = racing(browser, server)
     proxy.silence_websockets()
     tab.page.close()
-    until(lambda: not workers & busy_workers(server), 60)  # a tab that is merely cut off races on for five minutes
+    until(lambda: worker not in busy_workers(server))  # a tab that is merely cut off races on for five minutes
+    tab.close()
+
+
+def test_a_goodbye_reaches_its_own_process_though_its_sender_hangs_up_at_once(browser, server):
+    tab, secret, worker, own, other = racing(browser, server)
+    visit, goodbye = ("GET /app", ""), ("POST /app/ws/bye", secret)
+    with suspended(own):
+        with suspended(other):
+            for start, body in (visit, visit, goodbye):  # one of two visits is passed on
+                with socket.create_connection(("127.0.0.1", server.port)) as line:
+                    head = f"{start} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {len(body)}"
+                    line.sendall(f"{head}\r\n\r\n{body}".encode())
+        urlopen(f"http://127.0.0.1:{server.port}/app/ws/bye", b"no such line", timeout=PATIENCE).close()
+    tab.see("The server has forgotten this tab")
+    until(lambda: worker not in busy_workers(server))
+    assert not faults(server)
     tab.close()
 
 
