@@ -1,8 +1,7 @@
 """Two processes of `panel serve` behind a connection that fails."""
 
 import contextlib
-import socket
-from urllib.request import urlopen
+from http.client import HTTPConnection
 
 import pytest
 from support.browser import PATIENCE, PLOTS, Tab
@@ -10,6 +9,7 @@ from support.classroom import Proxy, alive, busy_workers, family, faults, panel_
 
 LOST = "The connection is lost"
 ENDLESS = "?dataset=synthetic&n=300&d=1200&methods=fista&tol=0&max_passes=10000000&pace=full"
+NOBODY_LEAVES = ("POST", "/app/ws/bye", "no such line")
 
 
 @pytest.fixture(scope="module")
@@ -95,6 +95,17 @@ def suspended(process):
         process.resume()
 
 
+def connect(server):
+    return HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE)
+
+
+def answer(connection, *request):
+    connection.request(*request)
+    with connection.getresponse() as response:
+        response.read()
+        return response.status
+
+
 def racing(browser, server):
     """A tab, its line's secret, the worker that runs its race, the process that serves it, and the other one."""
     tab, frames = Tab(browser, "about:blank", ready="html"), []
@@ -106,8 +117,9 @@ def racing(browser, server):
     (worker,) = until(lambda: len(found := busy_workers(server) & busy_workers(server)) == 1 and found)
     own = worker.parent()
     (other,) = (each for each in own.parent().children() if each != own and each.cmdline() == own.cmdline())
-    with suspended(own):  # a process runs none of the app before its first visitor
-        urlopen(f"http://127.0.0.1:{server.port}/app", timeout=PATIENCE).close()
+    with suspended(own):
+        if answer(connect(server), *NOBODY_LEAVES) != 204:  # a process runs none of the app before its first visitor
+            assert answer(connect(server), "GET", "/app") == 200
     return tab, next(frame.split()[1] for frame in frames if frame.startswith("~hello")), worker, own, other
 
 
@@ -121,14 +133,14 @@ def test_a_closed_tab_takes_its_work_along_though_its_websocket_delivers_no_good
 
 def test_a_goodbye_reaches_its_own_process_though_its_sender_hangs_up_at_once(browser, server):
     tab, secret, worker, own, other = racing(browser, server)
-    visit, goodbye = ("GET /app", ""), ("POST /app/ws/bye", secret)
+    visit, goodbye = ("GET", "/app"), ("POST", "/app/ws/bye", secret)
     with suspended(own):
-        with suspended(other):
-            for start, body in (visit, visit, goodbye):  # one of two visits is passed on
-                with socket.create_connection(("127.0.0.1", server.port)) as line:
-                    head = f"{start} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {len(body)}"
-                    line.sendall(f"{head}\r\n\r\n{body}".encode())
-        urlopen(f"http://127.0.0.1:{server.port}/app/ws/bye", b"no such line", timeout=PATIENCE).close()
+        for request in (visit, visit, goodbye):  # one of two visits is passed on
+            connection = connect(server)
+            assert answer(connection, *NOBODY_LEAVES) == 204
+            with suspended(other):
+                connection.request(*request)
+                connection.close()
     tab.see("The server has forgotten this tab")
     until(lambda: worker not in busy_workers(server))
     assert not faults(server)

@@ -15,14 +15,17 @@ LARGE = "?dataset=synthetic&n=300&d=1200&methods=fista&tol=0&max_passes=10000000
 @pytest.fixture(scope="module")
 def server(browser):
     with explorer_server(DESCENT_MAX_TABS="3") as running:
+        earlier = browser.contexts
         yield running
+        for context in {*browser.contexts} - {*earlier}:
+            context.close()
         assert not faults(running)
 
 
 def leave(tab):
+    """The tab closes and its browser lives on. One that is torn down at the same moment may never say goodbye."""
     assert tab.problems == []
-    tab.page.goto("about:blank")
-    tab.close()
+    tab.page.close()
 
 
 def test_a_heavy_visitor_holds_up_nobody_and_the_work_ends_with_the_settings_or_the_tab(browser, server):
