@@ -28,13 +28,15 @@
   class Line {
     constructor(url, protocols) {
       Object.assign(this, {url: url.split("?")[0], protocols, readyState: Socket.CONNECTING})
-      Object.assign(this, {secret: null, settings: "", over: false})
+      Object.assign(this, {plainUrl: this.url.replace(/^ws/, "http"), secret: null, settings: "", over: false})
       Object.assign(this, {kept: [], counted: 0, got: 0, failures: 0, strangers: 0, patience: PATIENCE_MS})
       this.dial()
       setInterval(() => this.watch(), 1000)
       addEventListener("offline", () => this.watch(PATIENCE_MS / 2))
       addEventListener("online", () => this.socket || this.dial())
+      // Firefox may cut one listener of a closing tab short, so each of the two goodbyes has its own.
       addEventListener("pagehide", (event) => event.persisted || this.close())
+      addEventListener("pagehide", (event) => event.persisted || navigator.sendBeacon(`${this.plainUrl}/bye`, this.secret))
     }
 
     dial() {
@@ -75,10 +77,6 @@
       } else if (this.failures > 6) {
         tell("The server cannot be reached, or does not accept this address. Still trying…")
       }
-    }
-
-    get plainUrl() {
-      return this.url.replace(/^ws/, "http")
     }
 
     async serverAnswers() {
@@ -140,7 +138,6 @@
 
     close() {
       if (this.greeted) this.socket.send("~bye")
-      if (this.secret && !this.over) navigator.sendBeacon(`${this.plainUrl}/bye`, this.secret)
       this.over = true
       this.hangUp()
     }
