@@ -3,12 +3,15 @@
 One of them is Chromium, and the others only send what it would. Meanwhile two more tabs do their worst.
 
 python -m benchmarks.classroom [ROUNDS [VISITORS]]
+
+A last class meets a new server with an empty compile cache.
 """
 
 import asyncio
 import contextlib
 import random
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -129,9 +132,9 @@ async def one_round(server: Any, real: Real, count: int, expected: list[list[str
     return [opened - began, finished - opened, correct, len(waits), *np.percentile(waits, [50, 95]), own, memory]
 
 
-def rounds(count: int, visitors: int) -> Iterator[list[object]]:
+def rounds(count: int, visitors: int, env: dict[str, str] | None = None) -> Iterator[list[object]]:
     expected, real = expected_rows(), Real()
-    with Server(COMMAND, path="/") as server, contextlib.closing(real):
+    with Server(COMMAND, path="/", env=env) as server, contextlib.closing(real):
         for number in range(1, count + 1):
             yield [number, *asyncio.run(one_round(server, real, visitors, expected))]
             time.sleep(20 * (number < count))  # until Bokeh has cleared the closed tabs away
@@ -142,4 +145,7 @@ if __name__ == "__main__":
     begin()
     headings = ["Round", "All open, s", "All finish, s", "Correct", "Pauses", "Median, s", "95th percentile"]
     count, visitors = [*map(int, sys.argv[1:]), *(3, 100)[len(sys.argv) - 1 :]]
-    table([*headings, "In Chromium", "Memory, MB"], rounds(count, visitors))
+    headings += ["In Chromium", "Memory, MB"]
+    table(headings, rounds(count, visitors))
+    with tempfile.TemporaryDirectory() as empty:
+        table(["Empty cache", *headings[1:]], rounds(1, visitors, {"NUMBA_CACHE_DIR": empty}))
