@@ -5,10 +5,9 @@ from http.client import HTTPConnection
 
 import pytest
 from support.browser import PATIENCE, PLOTS, Tab
-from support.classroom import Proxy, alive, busy_workers, family, faults, panel_server, until
+from support.classroom import LARGE, Proxy, alive, busy_workers, family, faults, panel_server, until
 
 LOST = "The connection is lost"
-ENDLESS = "?dataset=synthetic&n=300&d=1200&methods=fista&tol=0&max_passes=10000000&pace=full"
 NOBODY_LEAVES = ("POST", "/app/ws/bye", "no such line")
 
 
@@ -110,7 +109,7 @@ def racing(browser, server):
     """A tab, its line's secret, the worker that runs its race, the process that serves it, and the other one."""
     tab, frames = Tab(browser, "about:blank", ready="html"), []
     tab.page.on("websocket", lambda opened: opened.on("framereceived", lambda frame: frames.append(str(frame)[:99])))
-    tab.page.goto(server.url + ENDLESS)
+    tab.page.goto(server.url + LARGE)
     tab.press("Run")
     tab.see("F* = ")
     tab.until(lambda: tab.points("Primal gap").get("FISTA", 0) > 10)

@@ -4,12 +4,11 @@ import signal
 
 import pytest
 from support.browser import Tab
-from support.classroom import alive, busy_workers, explorer_server, family, faults, until
+from support.classroom import LARGE, alive, busy_workers, explorer_server, family, faults, until
 
 LIGHT = "?dataset=sonar&methods=fista&pace=full&l2="
 EIGENVALUES = "?dataset=synthetic&n=2000&d=5000&loss=eigenvalue&rank=2500&methods=optm"
 FUSED = "?dataset=synthetic&n=200&d=20000&penalty=fused-lasso&graph=chain&methods=svrg-admm"
-LARGE = "?dataset=synthetic&n=300&d=1200&methods=fista&tol=0&max_passes=10000000&pace=full"
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,9 @@ import psutil
 
 from support.browser import Server
 
+LARGE = "?dataset=synthetic&n=300&d=1200&methods=fista&tol=0&max_passes=10000000&pace=full"
+"""A race without end, too large for the server's own process."""
+
 
 def explorer_server(*arguments, **env):
     """The `descent-explorer` command."""
