@@ -6,6 +6,7 @@ Each folder here was made by record.py from the release that it is named after.
 import ast
 import functools
 import json
+import pickle
 import subprocess
 import sys
 import zipfile
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import panel as pn
 import pytest
+from sklearn.base import clone
 from support import offered
 
 import explorer
@@ -116,6 +118,22 @@ def test_a_saved_experiment_opens_whole(path):
             assert lost(fields, {**vars(curve), "columns": list(curve.columns)}) == []
             np.testing.assert_array_equal(list(curve.columns.values()), np.load(archive.open(f"curves/{i}/trace.npy")))
             np.testing.assert_array_equal(curve.x, np.load(archive.open(f"curves/{i}/x.npy")))
+
+
+@each("estimators/*.pickle")
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_pickled_estimator_opens_whole_and_can_be_fitted_again(path):
+    estimator, then = pickle.loads(path.read_bytes()), load(path.with_suffix(".json"))
+    now = offered.estimator_facts(estimator, np.array(then["X"]))
+    assert lost(then["parameters"], now["parameters"]) == []
+    assert {name: now["learned"][name] for name in then["learned"]} == then["learned"]
+    for name, said in then["says"].items():
+        if isinstance(said[0], str):
+            assert now["says"][name] == said
+        else:
+            np.testing.assert_allclose(now["says"][name], said, rtol=1e-12, err_msg=name)
+    again = clone(estimator).fit(then["X"], then["y"])
+    np.testing.assert_allclose(again.coef_, estimator.coef_, atol=5e-3)
 
 
 @each("lessons/*.toml")

@@ -6,6 +6,8 @@ import inspect
 import json
 from urllib.parse import parse_qsl
 
+import numpy as np
+
 import explorer
 import solvers
 from explorer import cli
@@ -97,4 +99,14 @@ def ends(outcome):
             **{name: curve.last(name) for name in ("iteration", "passes", "objective")},
         }
         for curve in outcome.curves
+    }
+
+
+def estimator_facts(estimator, X):
+    """A fitted estimator's parameters, what it learned, and what it says of X."""
+    uses = [name for name in ("predict", "predict_proba", "decision_function") if hasattr(estimator, name)]
+    return {
+        "parameters": {name: repr(value) for name, value in estimator.get_params(deep=False).items()},
+        "learned": {name: np.asarray(value).tolist() for name, value in vars(estimator).items() if name.endswith("_")},
+        "says": {name: getattr(estimator, name)(X).tolist() for name in uses},
     }
