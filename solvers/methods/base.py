@@ -191,6 +191,10 @@ class Method:
         `sparse_nonzeros`, which counts those of the prox's own point where the reported one is an average."""
         return {}
 
+    def _transient(self) -> float:
+        """For how many iterations the objective may stay far above its start in a run that will converge."""
+        return math.inf if self.overshoots else 0.0
+
     def guarantee(self) -> Guarantee | None:
         """The bound that this run can draw, if any."""
         return None

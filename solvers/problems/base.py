@@ -43,8 +43,6 @@ class BaseProblem(Declared):
     uses_data: ClassVar[bool] = True
     composite: ClassVar[bool] = False
     """Whether it takes a penalty and blocks."""
-    least_size: ClassVar[float] = 1e-12
-    """A rise in the objective is measured against its first value, or this if that is smaller."""
 
     data: Dataset
     memo: Memo
@@ -125,6 +123,10 @@ class BaseProblem(Declared):
     def stationarity(self, x: Floats) -> float:
         """A measure that is zero exactly at the stationary points."""
         raise NotImplementedError
+
+    def rise_that_matters(self, first: float) -> float:
+        """How far the objective must rise from its first value before a run is suspected of diverging."""
+        return abs(first) + 1e-12
 
     def readings(self, x: Floats) -> dict[str, float]:
         """Further columns of the trace that this problem calls for."""

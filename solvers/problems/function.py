@@ -75,7 +75,7 @@ class Function(Problem):
     """
 
     name, label, place = "formula", "Your formula", 60
-    uses_data, least_size = False, 1.0
+    uses_data = False
     lineup = Lineup(("a-coder", "ada-a-coder", "a-bcpg", "fista"))
     follows: ClassVar = {"penalty": "none", "partition": "single"}
     settings = (
@@ -183,6 +183,14 @@ class Function(Problem):
     @property
     def scales(self) -> Lipschitz:  # type: ignore[override]
         return self.lipschitz
+
+    def rise_that_matters(self, first: float) -> float:
+        """A constant in f can put its first value at zero, so the fall that a gradient step would bring counts too."""
+        return max(abs(first) + 1.0, self._first_fall)
+
+    @once
+    def _first_fall(self) -> float:
+        return self.stationarity(self.x0) ** 2 / (2 * self.lipschitz.M)
 
     def describe(self) -> str:
         return f"{self.data.name[:80]} from ({', '.join(f'{value:g}' for value in self.x0[:4])}{', …' * (self.d > 4)})"

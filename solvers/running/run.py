@@ -20,6 +20,7 @@ from solvers.methods.registry import find
 from solvers.problems import offers
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.running import advice
+from solvers.running.divergence import has_diverged
 from solvers.running.held_out import HeldOut
 from solvers.running.hindsight import Hindsight, Moment
 from solvers.running.meter import Meter, meter
@@ -273,21 +274,8 @@ class Run:
             self.position, self._unrecorded = {name: first.record[name] for name in self.position}, False
 
     def _diverged(self) -> bool:
-        first, last = self.records[0]["objective"], self.records[-1]["objective"]
-        size = abs(first) + self.problem.least_size
-        if self.kind.overshoots:
-            return not last < 1e100 * size
-        if not last < first + 1e10 * size:
-            return True
-        # A loss with a bounded gradient never overflows: too large a step leaves it bouncing far above its start.
-        if last < first + size or len(self.records) < 120:
-            return False
-        # Short iterations fill the window within a few passes, before an adaptive method has recovered.
-        if self.records[-1]["passes"] - self.records[-100]["passes"] < 50:
-            return False
-        recent = [record["objective"] for record in self.records[-100:]]
-        falling = min(recent[50:]) <= 0.9 * min(recent[:50]) or bool(np.all(np.diff(recent[50:]) < 0))
-        return min(recent) > first + size and not falling
+        proved = self.guarantee and not self.guarantee.caveat and self.method is self._first
+        return has_diverged(self.problem, self.records, math.inf if proved else self.method._transient())
 
     def scores(self, trace: Mapping[str, Floats], best: Optimum) -> dict[str, Floats]:
         """The gap, and the theorem's bound on it, for some rows of this run's trace."""

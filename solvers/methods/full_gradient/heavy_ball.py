@@ -44,9 +44,9 @@ class HeavyBall(SmoothMethod):
             r"M + \sqrt \mu)",
         ),
         guarantee=r"It converges on any convex problem if $\eta < 2 (1 - \beta) / M$, but no faster than gradient "
-        r"descent. With Polyak's tuning on a quadratic the gap is at most $\tfrac M2 \beta^k \big(1 + k \tfrac{1 - "
-        r"\beta}{1 + \beta}\big)^2 \|x_0 - x^*\|^2$. On other strongly convex functions that tuning can cycle for "
-        "ever.",
+        r"descent. With Polyak's tuning on a quadratic the gap is at most $\tfrac M2 \beta^k \big(1 + k (1 + "
+        r"\sqrt \beta)\big)^2 \|x_0 - x^*\|^2$, so it may rise a long way before it falls. On other strongly convex "
+        "functions that tuning can cycle for ever.",
         cost="An iteration is one gradient: 1 pass.",
         departures=r"For Polyak's tuning, $\mu$ is the ridge's weight, plus the data's least curvature under the "
         r"squared loss.",
@@ -92,6 +92,10 @@ class HeavyBall(SmoothMethod):
     def readings(self) -> dict[str, float]:
         return {"momentum": self.beta}
 
+    def _transient(self) -> float:
+        """With a step that is stable on a quadratic, a swing shrinks by the root of beta at each iteration."""
+        return 100 / (1 - self.beta) if self.step * self.M < 2 * (1 + self.beta) else 0.0
+
     def guarantee(self) -> Guarantee | None:
         if self.tuning != "polyak" or not (self.problem.loss.quadratic and offers.SMOOTH in self.problem.offers):
             return None
@@ -100,5 +104,6 @@ class HeavyBall(SmoothMethod):
         )
 
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
+        # Along the direction of curvature M, the error is exactly (-sqrt(beta))^k (1 + k (1 + sqrt(beta))).
         k, beta = trace["iteration"], self.beta
-        return self.M / 2 * beta**k * (1 + k * (1 - beta) / (1 + beta)) ** 2 * start.distance2
+        return self.M / 2 * beta**k * (1 + k * (1 + math.sqrt(beta))) ** 2 * start.distance2
