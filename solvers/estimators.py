@@ -1,10 +1,14 @@
 """The convex methods behind scikit-learn's interface. They stop on their own duality gap, with no reference solve."""
 
-import math
+import contextlib
+import inspect
+import pickle
+import sys
 import warnings
 from collections.abc import Mapping
 from typing import Any, Self
 
+import cloudpickle
 import numpy as np
 from scipy.special import expit, log_expit, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -17,24 +21,39 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from solvers import checks
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
-from solvers.methods.base import CompiledMethod, Method
-from solvers.problems import offers
-from solvers.problems.duality import duality_gap, fused_duality_gap
+from solvers.methods.base import Method
+from solvers.methods.registry import METHODS, find, is_built_in
 from solvers.problems.losses import LOSSES
 from solvers.problems.penalties import Penalty
 from solvers.problems.penalties.elastic import ElasticNet
 from solvers.problems.problem import Problem
-from solvers.running.run import Run
-from solvers.running.stopping import Stopping
+from solvers.running.fit import fit
+
+DEFAULT_L1 = 1e-4
+
+
+def _arguments(penalty: object) -> dict[str, Any]:
+    """Those that would make this penalty again."""
+    names = inspect.signature(type(penalty)).parameters if isinstance(penalty, Penalty) else ()
+    return {name: getattr(penalty, name) for name in names}
+
+
+def _own_method(name: object) -> type[Method] | None:
+    """The user's class of this name, if this process has one."""
+    kind = METHODS.get(name) if isinstance(name, str) else None
+    return kind if kind and not is_built_in(kind) else None
 
 
 class _LinearModel(BaseEstimator):  # type: ignore[misc]
     _usual_loss: str
+    n_iter_: Any
+    _carried: Mapping[str, bytes] = {}
+    """A user's method by its name, pickled, for a process in which it is not registered."""
 
     def __init__(
         self,
         method: str = "prox-newton",
-        l1: float = 1e-4,
+        l1: float = DEFAULT_L1,
         l2: float = 0.0,
         fit_intercept: bool = True,
         *,
@@ -55,11 +74,66 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
         tags.input_tags.sparse = True
         return tags
 
+    @property
+    def penalty(self) -> Any:
+        """As it was given.
+
+        scikit-learn's SelectFromModel keeps all the nonzero coefficients only of a model whose penalty is "l1", and
+        offers no other way to say so. To it alone, a penalty that makes coefficients zero goes by that name.
+        """
+        given = self.__dict__["penalty"]
+        if not sys._getframe(1).f_globals.get("__name__", "").startswith("sklearn.feature_selection"):
+            return given
+        is_sparse = self.l1 if given is None else getattr(given, "l1", 0) or getattr(given, "radius", 0)
+        return "l1" if is_sparse else given
+
+    @penalty.setter
+    def penalty(self, given: Penalty | None) -> None:
+        self.__dict__["penalty"] = given
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The parameters. With `deep`, the penalty's own are among them, under names such as `penalty__l1`."""
+        nested = _arguments(self.penalty) if deep else {}
+        return {**super().get_params(deep), **{f"penalty__{name}": value for name, value in nested.items()}}
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters. A name such as `penalty__l1` replaces the penalty with a changed copy."""
+        nested = {key.removeprefix("penalty__"): params.pop(key) for key in [*params] if key.startswith("penalty__")}
+        penalty = params.get("penalty", self.penalty)
+        if nested and penalty is None:
+            raise ValueError(f"There is no penalty to set {next(iter(nested))} of. Give one, or set l1 and l2.")
+        for name in nested:
+            checks.one_of(f"parameter of {type(penalty).__name__}", name, _arguments(penalty))
+        if nested:
+            params["penalty"] = type(penalty)(**{**_arguments(penalty), **nested})
+        return super().set_params(**params)  # type: ignore[no-any-return]
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        if kind := _own_method(self.method):
+            with contextlib.suppress(pickle.PicklingError, TypeError):  # it is then known by its name alone
+                state["_carried"] = {self.method: cloudpickle.dumps(kind)}
+        return state
+
+    def __sklearn_clone__(self) -> Self:
+        twin: Self = super().__sklearn_clone__()
+        if self._carried:
+            twin._carried = self._carried
+        return twin
+
+    def _method(self) -> type[Method]:
+        if not _own_method(self.method) and isinstance(self.method, str) and self.method in self._carried:
+            return pickle.loads(self._carried[self.method])  # type: ignore[no-any-return]
+        return find(self.method)
+
     def _fit_each(self, X: Any, targets: list[Floats], classifies: bool) -> tuple[Floats, Floats]:
         """A row of coefficients, and an intercept, for each vector of targets."""
         able = [name for name, kind in LOSSES.items() if kind.classifies == classifies and kind.convex]
         loss = checks.one_of("loss", self.loss or self._usual_loss, able)
         d, penalty = X.shape[1], self.penalty or ElasticNet(self.l1, self.l2)
+        if self.penalty is not None and (self.l1 not in (0, DEFAULT_L1) or self.l2):
+            ignored = "l1 and l2 are ignored, since a penalty is given. Set its own weights, as in penalty__l1."
+            warnings.warn(ignored, stacklevel=3)
         starts: Any = [None] * len(targets)
         if self.warm_start and np.size(getattr(self, "coef_", ())) == d * len(targets):
             starts = np.c_[np.reshape(self.coef_, (-1, d)), np.ravel(self.intercept_)][
@@ -67,28 +141,13 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
             ]
         seed = 0 if self.random_state is None else check_random_state(self.random_state).randint(2**31 - 1)
         problems = (Problem(Dataset(X, y), loss, penalty, intercept=self.fit_intercept) for y in targets)
-        found = [self._solved(problem, x0, seed) for problem, x0 in zip(problems, starts, strict=True)]
-        x, self.dual_gap_, self.n_passes_ = map(np.array, zip(*found, strict=True))
+        limits = checks.number("tol", self.tol, at_least=0), self.max_passes
+        kind, options = self._method(), self.options or {}
+        fits = [fit(problem, kind, options, *limits, seed, x0) for problem, x0 in zip(problems, starts, strict=True)]
+        for warning in dict.fromkeys(each.warning for each in fits if each.warning):
+            warnings.warn(warning, ConvergenceWarning, stacklevel=3)
+        x, self.dual_gap_, self.n_passes_, self.n_iter_, _ = map(np.array, zip(*fits, strict=True))
         return x[:, :d], x[:, d:].sum(axis=1)
-
-    def _solved(self, problem: Problem, x0: Floats | None, seed: int) -> tuple[Floats, float, float]:
-        if not problem.convex or not (problem.penalty.coercive or offers.GRADIENT in problem.offers):
-            raise ValueError("An estimator stops on a duality gap. Give a convex penalty, and with a kink some weight.")
-        x0 = x0 if x0 is None or math.isfinite(problem.g(x0)) else problem.prox(x0, 0.0)
-        run = Run(problem, self.method, self.options or {}, Stopping(0.0, self.max_passes), seed=seed, x0=x0)
-        enough = checks.number("tol", self.tol, at_least=0) * problem.f(np.zeros(problem.d))
-        gap = before = math.inf
-        while run.status == "running" and gap > enough:
-            run.advance()
-            # A gap costs a pass, and cannot be small while the objective is still falling fast.
-            now = run.records[-1]["objective"]
-            if run.status != "running" or before == math.inf or abs(before - now) <= 1000 * enough:
-                gap = _gap(problem, run.x, run.method)
-            before = now
-        if not gap <= enough:
-            said = f"{run.kind.label} ended with a duality gap of {gap:.1e}, above {enough:.1e}. {run.message}"
-            warnings.warn(said, ConvergenceWarning, stacklevel=5)
-        return run.x, gap, run.position["passes"]
 
     def _margins(self, X: Any) -> Floats:
         check_is_fitted(self)
@@ -96,23 +155,13 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
         return X @ self.coef_.T + self.intercept_
 
 
-def _gap(problem: Problem, x: Floats, method: Method) -> float:
-    """With no penalty there is no dual point, and the gradient's size, in the objective's units, stands in."""
-    if not problem.penalty.coercive:
-        return problem.stationarity(x) * math.sqrt(problem.f(np.zeros(problem.d)) / problem.lipschitz.M)
-    duals = method.multipliers() if isinstance(method, CompiledMethod) else None
-    if offers.SPLITTING in problem.offers:
-        gap = math.inf if duals is None else fused_duality_gap(problem, x, duals)
-    else:  # at a kink, the derivative at x does not tend to the best dual point
-        gap = duality_gap(problem, x, None if offers.GRADIENT in problem.offers else duals)
-    return min(gap, problem.objective(x))
-
-
 class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]
     """Minimises the mean loss plus l1 |w|_1 + (l2/2) |w|^2, or plus `penalty` if that is given.
 
-    It stops at a duality gap of `tol` times the loss at zero. `options` go to the method. Of several classes, each is
-    fitted against the rest. The loss is the logistic one unless another is named.
+    It stops at a duality gap of `tol` times the loss at zero (less if a class is rare), and warns if `max_passes`
+    runs out first. `options` go to the method. Of several classes, each is fitted against the rest. The loss is the
+    logistic one unless another is named. A search can vary the penalty's own weights, as in `penalty__l1`.
+    After fitting it has `coef_` and `intercept_`, and for each fit its `dual_gap_`, `n_passes_` and `n_iter_`.
     """
 
     _usual_loss = "logistic"
@@ -144,13 +193,14 @@ class Classifier(ClassifierMixin, _LinearModel):  # type: ignore[misc]
 
 
 class Regressor(RegressorMixin, _LinearModel):  # type: ignore[misc]
-    """As `Classifier`, with the squared or the Huber loss."""
+    """As `Classifier`, with the squared or the Huber loss. `tol` is a fraction of the best constant's loss."""
 
     _usual_loss = "squared"
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, y_numeric=True)
         (self.coef_,), (self.intercept_,) = self._fit_each(X, [y], classifies=False)
+        self.n_iter_ = int(self.n_iter_[0])
         return self
 
     def predict(self, X: Any) -> Floats:

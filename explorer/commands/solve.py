@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Mapping
 from typing import Any
@@ -18,7 +19,7 @@ from solvers.methods.registry import find
 from solvers.problems import catalogue
 from solvers.problems.losses import LOSSES
 from solvers.running.optimum import brackets, known_optimum
-from solvers.running.solve import DEFAULT_PASSES
+from solvers.running.solve import DEFAULT_PASSES, ToleranceWarning
 from solvers.running.stopping import DEFAULT_TOL
 
 
@@ -63,7 +64,11 @@ def run(arguments: Namespace) -> None:
     budget = DEFAULT_PASSES if arguments.max_passes is None else arguments.max_passes
     form = "{desc} {bar} {n:,.0f} of {total:,.0f} passes{postfix}" if 0 < budget < math.inf else None
     # disable=None shows the bar on a terminal only.
-    with tqdm(total=budget, desc="preparing", bar_format=form, disable=None, leave=False, file=sys.stderr) as bar:
+    with (
+        tqdm(total=budget, desc="preparing", bar_format=form, disable=None, leave=False, file=sys.stderr) as bar,
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", category=ToleranceWarning)  # the report holds the same message
 
         def show(_: Floats, row: Mapping[str, float]) -> None:
             best = known_optimum(problem) or next(iter(brackets(problem)), None)

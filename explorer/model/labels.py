@@ -1,5 +1,7 @@
 """What the axes are called, on the page and in exports."""
 
+from solvers.problems.base import Optimum
+
 AXIS_LABELS = {"passes": "data passes", "time": "solver CPU time (s)", "iteration": "iterations"}
 METRIC_LABELS = {
     "gap": ("Primal gap", "F(x) − F*"),
@@ -19,3 +21,15 @@ LINEAR = ("objective", "held_out_loss", "held_out_error")
 """The metrics that are not drawn on a log axis."""
 STANDINGS = {"estimate": " (F* is an estimate)", "given": " (F* is given)"}
 """What a gap's title must add, by the kind of its optimum."""
+
+
+def metric_labels(metric: str, best: Optimum | None) -> tuple[str, str]:
+    """A plot's title and axis, with what they must add about the optimum that they measure from."""
+    title, axis = METRIC_LABELS[metric]
+    if best and metric == "gap":
+        title += STANDINGS.get(best.kind, "")
+    elif best and metric == "distance" and not best.unique:
+        title = (
+            "Distance to one of perhaps many minimisers" if best._span is None else "Distance to the nearest minimiser"
+        )
+    return title, axis

@@ -57,7 +57,8 @@ def dump(experiment: Experiment) -> bytes:
     if outcome:
         best = outcome.optimum
         arrays |= {"optimum/x": best.x, "optimum/numbers": np.array([best.value, best.gap])} if best else {}
-        index["race"] = {"optimum": best and {"kind": best.kind, "message": best.message}}
+        arrays |= {"optimum/span": best._span} if best else {}
+        index["race"] = {"optimum": best and {"kind": best.kind, "message": best.message, "unique": best.unique}}
     for i, curve in enumerate([*(outcome.curves if outcome else ()), *experiment.pinned]):
         fields = {name: getattr(curve, name) for name in (*_TEXTS, "options", "guaranteed", "floor", "seeds")}
         status = "stopped" if curve.status in ("running", "waiting") else curve.status
@@ -114,7 +115,10 @@ def _experiment(index: dict[str, Any], arrays: dict[str, Any], limits: Limits) -
     if best:
         value, gap = (float(number) for number in _floats(arrays["optimum/numbers"]))
         checks.one_of("kind of optimum", best["kind"], ("certified", "estimate", "given", "none"))
-        best = Optimum(_floats(arrays.get("optimum/x")), value, gap, best["kind"], str(best["message"]))
+        x, span = (_floats(arrays.get(f"optimum/{name}")) for name in ("x", "span"))
+        best = Optimum(
+            x, value, gap, best["kind"], str(best["message"]), unique=bool(best.get("unique", True)), _span=span
+        )
     shape = problem.start().shape
     if any(x is not None and x.shape != shape for x in (best.x if best else None, *(curve.x for curve in raced))):
         raise ValueError("This experiment's solutions do not fit its problem.")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from explorer.model import recipe
-from explorer.model.labels import AXIS_LABELS, LINEAR, METRIC_LABELS, STANDINGS, STEP_LABELS
+from explorer.model.labels import AXIS_LABELS, LINEAR, STEP_LABELS, metric_labels
 from explorer.model.outcome import Curve, Outcome
 from explorer.model.preview import levels
 from explorer.sharing.results import table
@@ -87,9 +87,8 @@ def picture(
     from matplotlib.figure import Figure  # half a second that opening the page need not wait for
 
     constants, metric, out = levels(outcome.problem), outcome.measured(display["measure"]), io.BytesIO()
-    title, label = METRIC_LABELS[metric]
     titles = [
-        (title + STANDINGS.get(outcome.optimum.kind if outcome.optimum else "", ""), label),
+        metric_labels(metric, outcome.optimum),
         STEP_LABELS[display["step_view"]][:2],
         ("Curvature met (thin), estimates of L (thick)", "curvature"),
     ]

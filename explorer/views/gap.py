@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import Label, Span
 
-from explorer.model.labels import LINEAR, METRIC_LABELS, STANDINGS
+from explorer.model.labels import LINEAR, metric_labels
 from explorer.model.outcome import Curve, floor_of
 from explorer.theme import theme
 from explorer.views.live import LivePlot, Mark, span
@@ -36,8 +36,7 @@ class GapPlot(LivePlot):
         return self.metric not in LINEAR
 
     def labels(self) -> tuple[str, str]:
-        title, axis = METRIC_LABELS[self.metric]
-        return title + (STANDINGS.get(self.optimum.kind, "") if self.optimum else ""), axis
+        return metric_labels(self.metric, self.state.outcome.optimum if self.state.outcome else None)
 
     def shown(self) -> list[Curve]:
         # The objectives of different problems cannot be compared.

@@ -47,7 +47,20 @@ def is_built_in(method: type[Method]) -> bool:
 
 
 def find(name: object) -> type[Method]:
+    if isinstance(name, str) and name not in _methods and (known := _also_called(name)):
+        meant = " or ".join(f"{kind.name!r} ({kind.label})" for kind in known)
+        raise ValueError(f"Unknown method {name!r}. Did you mean {meant}?")
     return _methods[checks.one_of("method", name, _methods)]
+
+
+def _also_called(name: str) -> list[type[Method]]:
+    """The methods that have this label or, if none does, this alias. Case, spaces and hyphens do not count."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"[\s_-]", "", text.casefold())
+
+    labelled = [kind for kind in _methods.values() if plain(name) in (plain(kind.name), plain(kind.label))]
+    return labelled or [kind for kind in _methods.values() if plain(name) in map(plain, kind.aka)]
 
 
 def discover() -> None:

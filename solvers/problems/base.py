@@ -21,6 +21,7 @@ class Optimum:
     `kind` is "certified" when `gap` is a duality gap, and "estimate" when it is a Newton decrement or a duality gap
     too loose to be useful. It is "given" when the user said what the minimum is, and "none" when nothing vouches for
     one. With these two `x` is None, and with "none" `gap` is infinite. `message` explains all but the first.
+    `unique` is False if there may be other minimisers than `x`.
     """
 
     x: Floats | None = field(repr=False)
@@ -30,6 +31,14 @@ class Optimum:
     message: str = ""
     lowest: float = field(default=-math.inf, repr=False)
     """An objective below this is not rounding: it shows that `value` is wrong."""
+    unique: bool = field(default=True, repr=False)
+    _span: Floats | None = field(default=None, repr=False)
+    """If the minimisers are a plane: orthonormal columns that span the directions across it."""
+
+    def distance(self, x: Floats) -> float:
+        """From x to the nearest minimiser if they are known to be a plane, and otherwise to the one in `x`."""
+        assert self.x is not None
+        return float(np.linalg.norm(x - self.x if self._span is None else (x - self.x) @ self._span))
 
     @property
     def floor(self) -> float:
@@ -43,6 +52,8 @@ class BaseProblem(Declared):
     uses_data: ClassVar[bool] = True
     composite: ClassVar[bool] = False
     """Whether it takes a penalty and blocks."""
+    least_size: ClassVar[float] = 1e-12
+    """A rise in the objective is measured against its first value, or this if that is smaller."""
 
     data: Dataset
     memo: Memo
@@ -79,6 +90,11 @@ class BaseProblem(Declared):
     def levels(self) -> dict[str, float]:
         """The smoothness constants that mean something for it. There may be none."""
         return {}
+
+    @property
+    def _baseline(self) -> float:
+        """The size of the objective, by which a gap is judged small or not. Infinite if it has no natural size."""
+        return math.inf
 
     @property
     def caveat(self) -> str:
@@ -124,9 +140,9 @@ class BaseProblem(Declared):
         """A measure that is zero exactly at the stationary points."""
         raise NotImplementedError
 
-    def rise_that_matters(self, first: float) -> float:
+    def _rise_that_matters(self, first: float) -> float:
         """How far the objective must rise from its first value before a run is suspected of diverging."""
-        return abs(first) + 1e-12
+        return abs(first) + self.least_size
 
     def readings(self, x: Floats) -> dict[str, float]:
         """Further columns of the trace that this problem calls for."""

@@ -23,8 +23,26 @@ def duality_gap(problem: Problem, x: Floats, theta: Floats | None = None) -> flo
         theta = scale * theta
     else:
         g_star, rounding = problem.penalty.conjugate(s, problem.block_of), 0.0
-    loss_terms = problem.loss.value(margins, problem.y) + problem.loss.conjugate(theta, problem.y)
-    return max(0.0, float(loss_terms.mean() + problem.g(x) + g_star)) + rounding
+    return _total(problem, x, margins, theta, g_star) + rounding
+
+
+def _total(problem: Problem, x: Floats, margins: Floats, theta: Floats, g_star: float) -> float:
+    """The gap from its four terms. NaN, or a sum clearly below zero, can only come from a wrong conjugate."""
+    values, conjugates, g = (
+        problem.loss.value(margins, problem.y),
+        problem.loss.conjugate(theta, problem.y),
+        problem.g(x),
+    )
+    if not (objective := float(values.mean()) + g) < 1e150:
+        return math.inf
+    gap = float((values + conjugates).mean()) + g + g_star
+    size = objective + float(np.abs(conjugates).mean()) + abs(g_star) + float(np.abs(theta * margins).mean())
+    if not gap >= -1e-3 * (size + problem._baseline):
+        raise ValueError(
+            f"The duality gap comes out as {gap:.3g}, so nothing can be certified. The conjugate of the "
+            f"{problem.loss.name} loss, or of the penalty, is wrong or undefined here."
+        )
+    return max(0.0, gap)
 
 
 def gap_at_hand(
@@ -42,7 +60,8 @@ def gap_at_hand(
         return math.inf
     if problem.intercept:
         return duality_gap(problem, x)
-    return least if scale == 1 else f + float(problem.loss.conjugate(scale * theta, problem.y).mean()) + penalty_terms
+    gap = least if scale == 1 else f + float(problem.loss.conjugate(scale * theta, problem.y).mean()) + penalty_terms
+    return gap if gap >= 0 else duality_gap(problem, x)
 
 
 def _elastic_dual(problem: Problem, x: Floats, margins: Floats, theta: Floats, s: Floats) -> tuple[float, float, float]:
@@ -72,11 +91,11 @@ def _elastic_dual(problem: Problem, x: Floats, margins: Floats, theta: Floats, s
 
 def fused_duality_gap(problem: Problem, x: Floats, on_edges: Floats) -> float:
     """The same for the fused lasso, given multipliers within l1 on the edges. The identity rows take the rest."""
-    g, y = cast(GraphFusedLasso, problem.penalty), problem.y
+    g = cast(GraphFusedLasso, problem.penalty)
     margins, theta, s = _dual_point(problem, x)
     rest = s - np.bincount(g.ends[0], on_edges, len(s)) + np.bincount(g.ends[1], on_edges, len(s))
     theta = theta * (g.l1 / max(g.l1, np.abs(rest).max()))
-    return max(0.0, float((problem.loss.value(margins, y) + problem.loss.conjugate(theta, y)).mean() + problem.g(x)))
+    return _total(problem, x, margins, theta, 0.0)
 
 
 def _dual_point(problem: Problem, x: Floats, theta: Floats | None = None) -> tuple[Floats, Floats, Floats]:

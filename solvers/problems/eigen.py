@@ -84,6 +84,10 @@ class EigenProblem(BaseProblem):
         return {"M": self.smoothness}
 
     @property
+    def _baseline(self) -> float:
+        return self.scale * self.rank / self.d
+
+    @property
     def identity(self) -> Hashable:
         return "eigenvalues", self.rank
 

@@ -1,13 +1,14 @@
 """Smoothness constants for a user's function, which comes with no data to compute them from."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.memo import Memo
-from solvers.problems.differences import Scalar, Vector, central, steps
 from solvers.problems.lipschitz import Spectrum
+from solvers.problems.user_function import UserFunction
 
 EXPLICIT_UP_TO = 200
 """The most variables for which the Hessian is formed."""
@@ -22,13 +23,14 @@ class FromM(Spectrum):
         vars(self).update(constants, memo=Memo(), ptr=ptr, blocks=np.full(m, M), coordinates=np.full(ptr[-1], M))
 
 
-def estimated(f: Scalar, gradient: Vector, x0: Floats, order: Ints, ptr: Ints) -> Spectrum:
+def estimated(function: UserFunction, x0: Floats, order: Ints, ptr: Ints) -> Spectrum:
     """From the curvature at the start, or where a descent from it ends if that is greater."""
     with np.errstate(all="ignore"):
-        points = [x0, *_bottom(f, gradient, x0)]
+        points = [x0, *_bottom(function, x0)]
         if len(x0) > EXPLICIT_UP_TO:
-            return FromM(max(_norm(gradient, x) for x in points) or 1.0, ptr)
-        H, *others = sorted((_absolute(central(gradient, x)) for x in points), key=lambda H: -np.linalg.norm(H, 2))
+            return FromM(max(_norm(function, x) for x in points) or 1.0, ptr)
+        hessians = [function.hessian(x0), *(_unpinned_hessian(function, x) for x in points[1:])]
+        H, *others = sorted(map(_absolute, hessians), key=lambda H: -np.linalg.norm(H, 2))
     # A coordinate that is flat at one point need not be so elsewhere, and would be given an endless step.
     diagonal = np.max([each.diagonal() for each in (H, *others)], axis=0)
     flat = diagonal <= 1e-9 * diagonal.max()
@@ -37,29 +39,59 @@ def estimated(f: Scalar, gradient: Vector, x0: Floats, order: Ints, ptr: Ints) -
     return Spectrum(np.sqrt(len(H) * values.clip(0))[:, None] * vectors.T, ptr)
 
 
-def _bottom(f: Scalar, gradient: Vector, x0: Floats) -> list[Floats]:
+def _bottom(function: UserFunction, x0: Floats) -> list[Floats]:
     """Where a short descent ends, if it nearly comes to rest."""
-    from scipy.optimize import minimize
+    from scipy.optimize import Bounds, minimize
 
+    lower, upper, budget = function.differences.lower, function.differences.upper, {"maxfun": 100, "maxiter": 100}
+
+    def slope(x: Floats, gradient: Floats) -> float:
+        return float(np.linalg.norm(_free(function, x, gradient) * gradient))
+
+    # SciPy's tolerances are absolute, so a function in small units is scaled up.
+    first = slope(x0, function.gradient(x0))
+    unit = first if 0 < first < 1e-2 else 1.0
     try:
-        found = minimize(f, x0, jac=gradient, method="L-BFGS-B", options={"maxfun": 100, "maxiter": 100})
+        found = minimize(
+            lambda x: (function.f(x) / unit, function.gradient(x) / unit),
+            x0,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=Bounds(lower, upper),
+            options=budget,
+        )
     except (ArithmeticError, ValueError):  # it has left the function's domain
         return []
-    return [found.x] if np.linalg.norm(found.jac) < 1e-2 * np.linalg.norm(gradient(x0)) else []
+    return [found.x] if unit * slope(found.x, found.jac) < 1e-2 * first else []
+
+
+def _free(function: UserFunction, x: Floats, gradient: Floats) -> Any:
+    """For each variable, whether no bound holds it."""
+    return np.where(gradient > 0, x > function.differences.lower, x < function.differences.upper)
+
+
+def _unpinned_hessian(function: UserFunction, x: Floats) -> Floats:
+    """At a bound the curvature may be endless, as that of x^1.5 is, but a variable that rests there feels none."""
+    free = _free(function, x, function.gradient(x))
+    return function.hessian(x) * np.outer(free, free)
 
 
 def _absolute(H: Floats) -> Floats:
     """With every eigenvalue made positive."""
-    values, vectors = np.linalg.eigh(np.nan_to_num(H + H.T, posinf=0, neginf=0) / 2)
+    values, vectors = np.linalg.eigh(H)
     return (vectors * np.abs(values)) @ vectors.T
 
 
-def _norm(gradient: Vector, x: Floats) -> float:
-    """Of the Hessian, by the power method."""
-    v, h, size = np.random.default_rng(0).standard_normal(len(x)), float(np.linalg.norm(steps(x))), 0.0
+def _norm(function: UserFunction, x: Floats) -> float:
+    """Of the Hessian, by the power method, at the nearest point that leaves room for differences."""
+    differences, size = function.differences, 0.0
+    v, h = np.random.default_rng(0).standard_normal(len(x)), float(np.linalg.norm(differences.steps(x)))
+    if not (h := min(h, (differences.upper - differences.lower) / 4)):
+        return 0.0
+    x = np.clip(x, differences.lower + h, differences.upper - h)
     for _ in range(50):
         v /= np.linalg.norm(v)
-        v = (gradient(x + h * v) - gradient(x - h * v)) / (2 * h)
+        v = (function.gradient(x + h * v) - function.gradient(x - h * v)) / (2 * h)
         if not 0 < (size := float(np.linalg.norm(v))) < math.inf:
             return 0.0
     return size

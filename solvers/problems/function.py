@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, ClassVar, cast
 
 import numpy as np
@@ -12,57 +12,19 @@ from solvers import checks
 from solvers.arrays import Floats, Ints
 from solvers.data.dataset import Dataset
 from solvers.memo import once
-from solvers.problems import differences, estimates, offers
+from solvers.problems import estimates, offers
 from solvers.problems.base import KINDS, Optimum, checked_point
 from solvers.problems.blocks import Blocks
 from solvers.problems.declared import Lineup, Setting, Values
+from solvers.problems.differences import Differences, sizes
 from solvers.problems.formula.formula import Formula
 from solvers.problems.lipschitz import Lipschitz
-from solvers.problems.losses import Loss
 from solvers.problems.penalties import Penalty
 from solvers.problems.problem import Problem
+from solvers.problems.user_function import UserFunction
 
 MAX_TYPED = 50
 """The most variables of a start that is typed."""
-
-
-@dataclass(frozen=True, eq=False)
-class Whole(Loss):
-    """A function of all the margins at once. With the identity for data, the margins are x itself.
-
-    Nothing says whether it is convex. It is offered as such, so that any method may be tried, and given no bound.
-    """
-
-    name, label, curvature = "function", "A function", 1.0
-    fun: Callable[..., Any]
-    jac: Callable[..., Any] | bool
-    args: tuple[Any, ...]
-
-    @property
-    def offers(self) -> set[offers.Offer]:
-        return {*super().offers, offers.HESSIAN}
-
-    def f(self, x: Floats) -> float:
-        value = self.fun(x.copy(), *self.args)
-        try:
-            return float(np.asarray(value[0] if self.jac is True else value, dtype=np.float64).item())
-        except (TypeError, ValueError, IndexError):
-            wanted = "a number and its gradient, as jac=True" if self.jac is True else "one number"
-            raise ValueError(f"fun must return {wanted}, not {value!r:.60}.") from None
-
-    def gradient(self, x: Floats) -> Floats:
-        if not self.jac:
-            return differences.central(self.f, x)
-        given = self.fun(x.copy(), *self.args)[1] if self.jac is True else self.jac(x.copy(), *self.args)
-        if (gradient := np.asarray(given, dtype=np.float64).ravel()).shape != x.shape:
-            raise ValueError(f"The gradient must have {len(x)} entries, as x0 has, but it has {gradient.size}.")
-        return gradient
-
-    def mean(self, u: Floats, y: Floats) -> float:
-        return self.f(u) if np.isfinite(u).all() else math.nan
-
-    def derivative(self, u: Floats, y: Floats) -> Floats:
-        return len(u) * self.gradient(u) if np.isfinite(u).all() else u * math.nan
 
 
 @KINDS.add
@@ -72,10 +34,11 @@ class Function(Problem):
     `fun` is a formula in x, y and z or in x1, x2, ..., or a Python function. `jac` and `args` are as in SciPy's
     `minimize`: without `jac`, differences stand in. `M` is the Lipschitz constant of the gradient, and is otherwise
     estimated. `minimum` is that of the whole objective; without it, progress is measured by stationarity.
+    A `jac` is compared with differences once, and refused if it disagrees. `check=False` skips that.
     """
 
     name, label, place = "formula", "Your formula", 60
-    uses_data = False
+    uses_data, least_size = False, 1.0
     lineup = Lineup(("a-coder", "ada-a-coder", "a-bcpg", "fista"))
     follows: ClassVar = {"penalty": "none", "partition": "single"}
     settings = (
@@ -90,7 +53,7 @@ class Function(Problem):
             "minimum", "Minimum", "", "The least value, penalty included, if you know it. Then the gap is plotted."
         ),
     )
-    loss: Whole
+    loss: UserFunction
 
     def __init__(
         self,
@@ -103,6 +66,7 @@ class Function(Problem):
         blocks: Blocks | None = None,
         M: float | None = None,
         minimum: float | None = None,
+        check: bool = True,
     ) -> None:
         self.x0 = _vector(x0)
         self.M = None if M is None else checks.number("M", M, at_least=1e-100, at_most=1e100)
@@ -115,18 +79,24 @@ class Function(Problem):
         if not (callable(jac) or jac in (None, True, False, "2-point", "3-point")):
             raise ValueError("jac must be a function, or True if fun returns the gradient too.")
         given = jac if callable(jac) else jac is True
-        if self.typed:
-            loss = Whole(self.typed, self.typed.gradient, ())
-        else:
-            loss = Whole(cast(Any, fun), given, args if isinstance(args, tuple) else (args,))
+        loss = self._wrapped(cast(Any, fun), given, args if isinstance(args, tuple) else (args,), penalty)
         name, names = (
             (self.typed.text, self.typed.names) if self.typed else (getattr(fun, "__name__", "function"), None)
         )
         variables = Dataset(sp.eye_array(len(self.x0)), np.zeros(len(self.x0)), name=name, feature_names=names)
         self._assemble(variables, loss, penalty, blocks, intercept=False)
         self.start()
-        if given:
+        if checks.flag("check", check) and given:
             self._check_gradient()
+
+    def _wrapped(self, fun: Callable[..., Any], jac: Any, args: tuple[Any, ...], penalty: object) -> UserFunction:
+        lower, upper = penalty._bounds if isinstance(penalty, Penalty) else (-math.inf, math.inf)
+        if self.typed:  # a formula can be evaluated anywhere, and in full precision
+            anywhere = Differences(-math.inf, math.inf, np.ones_like(self.x0))
+            return UserFunction(self.typed, self.typed.gradient, (), anywhere, lower, upper)
+        loss = UserFunction(fun, jac, args, Differences.around(self.x0, lower, upper), lower, upper)
+        with np.errstate(all="ignore"):
+            return replace(loss, differences=loss.differences.suited_to(loss.f, np.clip(self.x0, lower, upper)))
 
     @classmethod
     def arguments(cls, values: Values, data: Any, penalty: Any, blocks: Any) -> tuple[list[Any], dict[str, Any]]:
@@ -142,15 +112,18 @@ class Function(Problem):
 
     def _check_gradient(self) -> None:
         """Also beside the start, since a wrong gradient is often right at a point such as zero."""
-        beside = self.x0 + 1e3 * differences.steps(self.x0) * np.random.default_rng(0).uniform(1, 2, self.d)
-        for x in (self.x0, beside) if math.isfinite(self.g(beside)) else (self.x0,):
+        differences, shares = self.loss.differences, np.random.default_rng(0).uniform(1, 2, self.d)
+        move = differences.inward(self.x0, 6e-3 * shares * np.maximum(differences.typical, np.abs(self.x0)))
+        beside = self.x0 + move if math.isfinite(self.g(self.x0 + move)) else self.prox(self.x0 + move, 0.0)
+        for x in (self.x0, beside):
             with np.errstate(all="ignore"):
                 gradient = self.loss.gradient(x)
                 wrong = differences.disagreement(self.loss.f, gradient, x)
             if wrong:
                 raise ValueError(
                     f"jac is not the gradient of fun: {'at' if x is self.x0 else 'near'} x0 it gives "
-                    f"{gradient[wrong[0]]:.6g} for x[{wrong[0]}], where differences give {wrong[1]:.6g}."
+                    f"{gradient[wrong[0]]:.6g} for x[{wrong[0]}], where differences give {wrong[1]:.6g}. "
+                    "If you are sure of it, give check=False."
                 )
 
     def start(self, seed: int = 0, x0: object = None) -> Floats:
@@ -172,21 +145,29 @@ class Function(Problem):
             raise ValueError("A function has no samples to take the gradient over.")
         return self.loss.gradient(np.asarray(x, dtype=np.float64))
 
+    def stationarity(self, x: Floats) -> float:
+        return float(np.linalg.norm(self._gradient_mapping(x, self.gradient(x))))
+
+    def _gradient_mapping(self, x: Floats, gradient: Floats) -> Floats:
+        """M is only an estimate here. Were it tiny, the step 1/M would put every point next to a bound or a kink."""
+        if offers.SMOOTH in self.offers:
+            return self.penalty._gradient_mapping(x, gradient, 1.0, self.block_of)
+        M = max(self.lipschitz.M, float(np.abs(gradient / sizes(x)).max()))
+        return self.penalty._gradient_mapping(x, gradient, M, self.block_of)
+
     @once
     def lipschitz(self) -> Lipschitz:
         order, ptr = self.partition.order, self.partition.ptr
-        spectrum = (
-            estimates.FromM(self.M, ptr) if self.M else estimates.estimated(self.f, self.gradient, self.x0, order, ptr)
-        )
+        spectrum = estimates.FromM(self.M, ptr) if self.M else estimates.estimated(self.loss, self.x0, order, ptr)
         return Lipschitz(spectrum, self.loss, standing="given" if self.M else "estimated")
 
     @property
     def scales(self) -> Lipschitz:  # type: ignore[override]
         return self.lipschitz
 
-    def rise_that_matters(self, first: float) -> float:
+    def _rise_that_matters(self, first: float) -> float:
         """A constant in f can put its first value at zero, so the fall that a gradient step would bring counts too."""
-        return max(abs(first) + 1.0, self._first_fall)
+        return max(super()._rise_that_matters(first), self._first_fall)
 
     @once
     def _first_fall(self) -> float:
@@ -212,6 +193,14 @@ class Function(Problem):
             return Optimum(None, math.nan, math.inf, "none", "The minimum is not known, so stationarity is shown.")
         lowest = self.minimum - 1e-6 * abs(self.minimum) - 1e-12 * max(1.0, abs(self.objective(self.x0)))
         return Optimum(None, self.minimum, 0.0, "given", "The minimum was given, not certified.", lowest)
+
+    @property
+    def _baseline(self) -> float:  # type: ignore[override]
+        return math.inf
+
+    @property
+    def _floor(self) -> float:
+        return math.nan if self.minimum is None else self.minimum
 
     @property
     def caveat(self) -> str:

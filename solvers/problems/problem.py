@@ -1,8 +1,9 @@
 """A regularised linear model: minimise F(x) = mean_i loss(a_i.x, y_i) + g(x)."""
 
+import copy
 import math
 from collections.abc import Callable, Hashable
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -15,6 +16,7 @@ from solvers.problems import offers
 from solvers.problems.base import BaseProblem, checked_point
 from solvers.problems.blocks import Blocks
 from solvers.problems.declared import Setting, Values
+from solvers.problems.hinge_lambda_max import at_least, best_subgradient
 from solvers.problems.lipschitz import Lipschitz, Spectrum, squared_spectral_norm
 from solvers.problems.losses import LOSSES, Loss
 from solvers.problems.penalties import Penalty
@@ -173,20 +175,68 @@ class Problem(BaseProblem):
         """The smallest l1 at which all the penalised coefficients are zero."""
         if not self.loss.convex:
             raise ValueError(f"{self.loss.label} is not convex, so it has no lambda_max. Give the weights as values.")
-        margins = np.full(self.n, self._best_constant() if self.intercept else 0.0)
-        theta = self.loss.derivative(margins, self.y)
         if self.intercept and offers.GRADIENT not in self.loss.offers:
-            theta = balanced(-self.y)  # one of many subgradients at the kink, so this may overstate lambda_max
+            theta = best_subgradient(self.data.X, self.y, self.block_of if self.penalty.grouped else None)
+        else:
+            theta = self.loss.derivative(np.full(self.n, self._best_constant if self.intercept else 0.0), self.y)
         gradient = self.data.X.T @ theta / self.n
         return float(self.penalty.magnitudes(gradient, self.block_of).max())
 
+    def _reaches_lambda_max(self, l1: float) -> bool:
+        """Under the hinge loss lambda_max takes seconds to find, so it is first bounded from below."""
+        if self.intercept and offers.GRADIENT not in self.loss.offers and l1 < 0.999 * at_least(self.data.X, self.y):
+            return False
+        return l1 >= self.lambda_max * (1 - 1e-12)
+
+    @once
     def _best_constant(self) -> float:
+        """The margin that, given to every sample, has the least loss."""
         from scipy.optimize import brentq
 
-        reach = float(np.abs(self.y).max()) + 50.0
-        return float(
-            brentq(lambda b: self.loss.derivative(np.full(self.n, b), self.y).mean(), -reach, reach, xtol=1e-15)
-        )
+        if self.loss.quadratic:
+            return float(self.y.mean())
+        low, high = (-50.0, 50.0) if self.loss.classifies else (float(self.y.min()), float(self.y.max()))
+        if low == high:
+            return low
+
+        def slope(margin: float) -> float:
+            return float(self.loss.derivative(np.full(self.n, margin), self.y).mean())
+
+        return float(brentq(slope, low, high, xtol=1e-17 * (high - low), maxiter=1000))
+
+    @once
+    def _baseline(self) -> float:
+        """The size of the loss that a fit sets out to lower: that of the best constant prediction.
+
+        No shift of the targets changes it. Under a loss that is robust to outliers, a few of them do not count.
+        """
+        if not self.loss.convex:
+            return math.inf
+        if self.loss.classifies:  # roughly, and without a search
+            return min(self.loss.mean(0 * self.y, self.y), 10 * float(min(np.mean(self.y > 0), np.mean(self.y < 0))))
+        losses = self.loss.value(np.full(self.n, self._best_constant), self.y)
+        if np.ptp(self.y) == 0:
+            return self.loss.mean(0 * self.y, self.y) or 1.0
+        typical = math.inf if self.loss.quadratic else 100 * float(np.median(losses)) or math.inf
+        return min(float(losses.mean()), typical)
+
+    def _centred(self) -> tuple[Self, Floats]:
+        """The same problem with targets that lie around zero, and what to add to its x to get this one's.
+
+        Only an intercept can take up a shift, and only under a loss of the residual. Otherwise nothing changes.
+        """
+        shift = np.zeros(self.d)
+        if not (self.intercept and self.loss.of_the_residual):
+            return self, shift
+        twin, shift[-1] = copy.copy(self), self._best_constant
+        twin.memo, twin.data, twin.y = Memo(), copy.copy(self.data), self.y - self._best_constant
+        twin.data.memo, twin.data.y = Memo(), twin.y
+        return twin, shift
+
+    @property
+    def _floor(self) -> float:
+        """A value that the objective cannot go below, or NaN if none is known."""
+        return 0.0
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -200,7 +250,7 @@ class Problem(BaseProblem):
     @property
     def scaling_note(self) -> str:
         note = "The columns are large or unequal in scale. Standardising them should speed things up."
-        return note if self.data.badly_scaled else ""
+        return note if self.data.badly_scaled or (self.intercept and 0 < self.data._largest < 1e-2) else ""
 
     @once
     def _start_length(self) -> float | None:
@@ -258,7 +308,8 @@ class Problem(BaseProblem):
             gradient[:features] = self.penalty.residual(x[:features], gradient[:features])
             return float(np.linalg.norm(gradient))
         M = self.lipschitz.M if offers.CONSTANTS in self.offers else self.smoothness
-        return float(M * np.linalg.norm(x - self.prox(x - gradient / M, 1.0 / M)))
+        gradient[:features] = self.penalty._gradient_mapping(x[:features], gradient[:features], M, self.block_of)
+        return float(np.linalg.norm(gradient))
 
     def readings(self, x: Floats) -> dict[str, float]:
         return self.loss.readings(x, self.data)

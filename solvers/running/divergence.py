@@ -14,17 +14,17 @@ WINDOW, LEAST_PASSES = 100, 50
 def has_diverged(problem: BaseProblem, records: Sequence[Mapping[str, float]], transient: float) -> bool:
     """`transient` is the number of iterations for which the method may stay above its start. It may be infinite."""
     first, last = records[0]["objective"], records[-1]["objective"]
-    if last < first + abs(first):
+    if last <= first + abs(first):
         return False
     if not last < math.inf:
         return True
-    size = problem.rise_that_matters(first)
+    size = problem._rise_that_matters(first)
     if last < first + size:
         return False
-    if records[-1]["iteration"] < transient:
-        return last > 1e100 * size
-    if last >= first + 1e10 * size:
+    if last >= first + (1e10 if transient < math.inf else 1e100) * size:
         return True
+    if records[-1]["iteration"] < transient:
+        return False
     # A loss with a bounded gradient never overflows: too large a step leaves it bouncing far above its start.
     # Short iterations fill the window within a few passes, before an adaptive method has recovered.
     if len(records) < WINDOW + 20 or records[-1]["passes"] - records[-WINDOW]["passes"] < LEAST_PASSES:

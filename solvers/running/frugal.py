@@ -62,15 +62,15 @@ class FrugalRun(Run):
         if problem.certified_by != "newton" or problem.exact_optimum() or self.kind.wants_minimum(self.options):
             self._reference()
             return
-        own = self.kind is ProxNewton
-        if not own and (found := brackets(problem)) and found[-1].gap <= self.stopping.tol:
+        own, stopping = self.kind is ProxNewton, self._tolerance.for_gaps
+        if not own and (found := brackets(problem)) and found[-1].gap <= stopping.tol:
             self._bracket = found[-1]
             return
         self._descent = descent = Descent(problem, self.x0 if own else None)
         first = descent[0].objective if own or not self.stopping.rtol else problem.objective(self.x0)
-        self._narrow(lambda value: self.stopping.target(first - value))
+        self._narrow(lambda value: stopping.target(first - value))
         best = cast(Optimum, self.optimum)
-        ends_soon = best.kind != "none" and self.stopping.target(first - best.value) >= best.floor
+        ends_soon = best.kind != "none" and stopping.target(first - best.value) >= best.floor
         if own and ends_soon and (self._every or 1) <= 20:  # the descent keeps every step, so it must stay short
             self._replay = Replay(problem, descent)
 
@@ -109,7 +109,7 @@ class FrugalRun(Run):
     def _measure(self, best: Optimum) -> None:
         if best.x is not None:
             for record, x in zip(self.records, self._unmeasured, strict=False):
-                record["distance"] = float(np.linalg.norm(x - best.x)) if record["objective"] < math.inf else math.nan
+                record["distance"] = best.distance(x) if record["objective"] < math.inf else math.nan
         self._unmeasured, self._bracket = [], None
 
     def scores(self, trace: Mapping[str, Floats], best: Optimum) -> dict[str, Floats]:
@@ -123,5 +123,6 @@ class FrugalRun(Run):
         first, excess = self.records[0]["objective"], self.records[-1]["objective"] - known.value
         if excess < -known.gap or len(self._unmeasured) * self.x.size > ROOM:
             return 0.0
-        near = excess <= self.stopping.target(first - known.value + known.gap) + 1e-13 * abs(first)
-        return known.gap / 2 if near and excess + known.gap > self._target(known) else math.inf
+        near = excess <= self._tolerance.for_gaps.target(first - known.value + known.gap) + 1e-13 * abs(first)
+        target = self._tolerance.target(self.records[0], known)
+        return known.gap / 2 if near and excess + known.gap > target else math.inf

@@ -17,6 +17,7 @@ from solvers.running.conic_optimum import constrained_optimum, hinge_optimum
 from solvers.running.descent import MAX_NEWTON_STEPS, Descent
 from solvers.running.fused_optimum import fused_optimum
 from solvers.running.gradient_optimum import gradient_optimum
+from solvers.running.minimisers import with_uniqueness
 
 LOOSE = 1e-6
 """A certificate above this fraction of the objective at zero is too loose to measure a race by."""
@@ -63,7 +64,9 @@ def _find(problem: Any, begun: Descent | None) -> Optimum:
     if not problem.certified_by:
         return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
     best = _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[problem.certified_by](problem)
-    return best if best.kind == "none" else _appraised(best, max(problem.f(np.zeros(problem.d)), best.value))
+    if best.kind == "none":
+        return best
+    return with_uniqueness(problem, _appraised(best, max(problem.f(np.zeros(problem.d)), best.value)))
 
 
 def _appraised(best: Optimum, scale: float) -> Optimum:
@@ -86,7 +89,7 @@ def _by_newton(problem: Problem, begun: Descent | None = None) -> Optimum:
             # Along a direction that separates some samples, every Newton step widens their margins by about 1
             # while gaining ever less. Near a true minimiser, small gains come with small steps.
             runaway = runaway + 1 if newton.reach > 0.3 and newton.decrement < 1e-8 else 0
-            if runaway == 4 or _separates(problem, x):
+            if runaway == 4 or separates(problem, x):
                 return _no_minimiser(problem, x)
             if runaway:
                 continue
@@ -109,13 +112,13 @@ def _by_newton(problem: Problem, begun: Descent | None = None) -> Optimum:
     return best
 
 
-def _separates(problem: Problem, x: Floats) -> bool:
+def separates(problem: Problem, x: Floats) -> bool:
     """Whether x classifies every sample correctly and can be scaled up for ever."""
     return bool(np.all(problem.y * (problem.A @ x) > 0)) and math.isfinite(problem.g(1e30 * x))
 
 
 def _no_minimiser(problem: Problem, x: Floats) -> Optimum:
-    whole = _separates(problem, x)
+    whole = separates(problem, x)
     message = (
         f"No finite minimiser exists: {'the data are' if whole else 'some samples are'} separable, so the loss "
         "keeps falling as x grows. Any ridge or lasso penalty gives it one."

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -38,7 +39,8 @@ class Path:
 def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out: Dataset | None = None) -> Path:
     """Solve at each weight, from the largest down, each time starting from the last solution.
 
-    The problem's ridge term and groups are kept. `tol` is the duality gap to reach, by default 1e-9 of F(0).
+    The problem's ridge term and groups are kept. `tol` is the duality gap to reach, by default 1e-9 of the loss
+    of the best constant prediction. A warning says so if rounding holds any gap above it.
     """
     if not {offers.DATA, offers.CONVEX, offers.ELASTIC} <= getattr(problem, "offers", set()):
         raise ValueError("A path needs a solvers.Problem with a convex loss, and a lasso, ridge or group lasso.")
@@ -47,18 +49,36 @@ def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out
     if refusal := ProxNewton.refusal(problem):
         raise ValueError(f"A path is found by proximal Newton. {refusal}")
     weights = _weights(problem, l1)
-    x: Floats = np.zeros(problem.d)
-    tol = 1e-9 * problem.f(x) if tol is None else checks.number("tol", tol, above=0)
     test = None if held_out is None else HeldOut(problem, held_out)
+    centred, shift = problem._centred()
+    x: Floats = np.zeros(problem.d)
+    # Rounding sets a floor under the gap, but the default never rises to where the answer would suffer.
+    default = float(np.clip(1e-13 * centred.f(x), 1e-9 * problem._baseline, 1e-6 * problem._baseline))
+    given, tol = tol, default if tol is None else checks.number("tol", tol, above=0)
     points, gaps = np.zeros((len(weights), problem.d)), np.zeros(len(weights))
     for k in np.argsort(-weights):
-        each = copy.copy(problem)
+        each = copy.copy(centred)
         each.memo, each.penalty = Memo(), (GroupLasso if problem.penalty.grouped else ElasticNet)(weights[k], g.l2)
         x, gaps[k] = certified(each, x, tol)
-        points[k] = x
+        points[k] = x + shift
+    if not (gaps <= tol).all():
+        warnings.warn(_on_missing(problem, weights, gaps, tol), stacklevel=2)
+    elif given and problem._baseline < min(5e-3, 1e4 * tol):
+        said = f"The targets are in such small units that a gap of {tol:g} says next to nothing. Leave tol out."
+        warnings.warn(said, stacklevel=2)
     found = Path(weights, points, gaps)
     rows = [test.read(x) for x in points] if test else [{}]
     return dataclasses.replace(found, **{name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+
+def _on_missing(problem: Problem, weights: Floats, gaps: Floats, tol: float) -> str:
+    missed = ~(gaps <= tol)
+    worst = int(np.argmax(np.where(missed, gaps, 0.0)))
+    return (
+        f"At {missed.sum()} of the {len(weights)} weights the duality gap stays above the tolerance {tol:.1e}: it is "
+        f"{gaps[worst]:.1e} at l1 = {weights[worst]:.3g}. Rounding holds it there if tol is very small, or if the "
+        f"columns are nearly dependent or far from zero. {problem.scaling_note}"
+    ).strip()
 
 
 def certified(problem: Problem, x: Floats, tol: float) -> tuple[Floats, float]:

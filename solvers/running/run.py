@@ -25,8 +25,9 @@ from solvers.running.held_out import HeldOut
 from solvers.running.hindsight import Hindsight, Moment
 from solvers.running.meter import Meter, meter
 from solvers.running.optimum import known_optimum, optimum
-from solvers.running.result import Result, Status
+from solvers.running.result import Result, Scores, Status
 from solvers.running.stopping import Stopping
+from solvers.running.tolerance import Tolerance
 from solvers.running.trail import Trail
 
 Record = dict[str, float]
@@ -47,7 +48,7 @@ class Run:
     def __init__(
         self,
         problem: BaseProblem,
-        method: str,
+        method: str | type[Method],
         options: Mapping[str, Any],
         stopping: Stopping,
         *,
@@ -58,7 +59,7 @@ class Run:
     ) -> None:
         if not isinstance(problem, BaseProblem):
             raise ValueError("The first argument must be a problem, such as solvers.Problem(data).")
-        self.kind = find(method)
+        self.kind = method if isinstance(method, type) else find(method)
         self.options = self.kind.checked(options)
         if refusal := self.kind.refusal(problem, self.options):
             raise ValueError(refusal)
@@ -72,12 +73,14 @@ class Run:
         self.records: list[Record] = []
         self.status: Status = "running"
         self.message = ""
+        self.warning = ""
+        """The part of the message that says how the problem's units or the start have spoiled the answer."""
         self.guarantee: Guarantee | None = None
         self.position = {"iteration": 0.0, "passes": 0.0, "time": 0.0}
         self._rates = {"iteration": 1.0, "passes": math.inf, "time": math.inf}
         self._next_record = 0
         self._unrecorded = False
-        self._hindsight = Hindsight(stopping)
+        self._hindsight, self._tolerance = Hindsight(stopping), Tolerance(problem, stopping, self.x0)
         self.trail = Trail()
         self.changes = dict(changes_of(self.options.get("multiplier")))
         """Multipliers still to come, by iteration. Another thread may add one from `reach` on, under `steering`."""
@@ -93,10 +96,13 @@ class Run:
         """Set the method up, compile it and record the start, all off the clock."""
         if self.records:
             return
+        if self.stopping.has_tolerance and not self.problem.uses_data:
+            self._reference()  # it is given or unknown, so this costs nothing
         self._meter = self._measuring()
         self.method = self._first = self._made(self.x0, np.random.default_rng(self.seed), self.options)
         self.guarantee = self.method.guarantee()
-        self._record()
+        with np.errstate(over="ignore"):
+            self._record()
 
     def _measuring(self) -> Meter:
         return meter(self.problem)
@@ -195,13 +201,17 @@ class Run:
         finite = bool(np.isfinite(x).all())
         record = {**self.position, **(self._meter.read(x) if finite else {"objective": math.inf})}
         raise_any_failure()
+        if self.records and not (self.problem.uses_data or record["objective"] < math.inf):
+            outside = advice.on_leaving_the_domain(self.kind, self.options, record["iteration"])
+            self._end("diverged", outside, advice.on_curvature(self.problem, self.kind))
+            return
         record.update(self.problem.readings(x) if finite else {})
         record.update(self._held_out.read(x) if finite and self._held_out else {})
         best = self.optimum
         if finite and not self.problem.certifiable and (best is None or best.kind == "none"):
             record["stationarity"] = self.problem.stationarity(x)
-        if finite and (target := self._target_point(best)) is not None:
-            record["distance"] = float(np.linalg.norm(x - target))
+        if finite and best and self._has_distance(best):
+            record["distance"] = best.distance(x)
         record.update(_step_summary(method.step, method.steps), **method.readings())
         self.x = x if finite else self.x
         self.steps = None if method.steps is None else method.steps.copy()
@@ -215,8 +225,8 @@ class Run:
             self._next_record = k + (self._every or max(1, k // 100))
         self.judge()
 
-    def _target_point(self, best: Optimum | None) -> Floats | None:
-        return best.x if best and offers.VECTOR in self.problem.offers else None
+    def _has_distance(self, best: Optimum) -> bool:
+        return best.x is not None and offers.VECTOR in self.problem.offers
 
     def _budget_spent(self) -> str | None:
         at, limits = self.position, self.stopping
@@ -232,44 +242,31 @@ class Run:
         best = self.optimum
         if best and self._hindsight.moments:
             self._go_back(best)
-        last, scored = self.records[-1], best if self.stopping.has_tolerance else None
-        if last["objective"] < -1e30 * (abs(self.records[0]["objective"]) + 1):
+        first, last, scored = self.records[0], self.records[-1], best if self.stopping.has_tolerance else None
+        budget = self._budget_spent()
+        if last["objective"] < -1e30 * (abs(first["objective"]) + 1):
             self._end("diverged", advice.UNBOUNDED)
         elif self._diverged():
-            self._end("diverged", advice.on_divergence(self.kind, self.options))
+            grew = advice.on_divergence(self.kind, self.options)
+            self._end("diverged", grew, advice.on_curvature(self.problem, self.kind))
         elif scored and last["objective"] < scored.lowest:
             self._end("stopped", advice.on_undershoot(scored))
-        elif scored and self._within_tolerance(last, scored):
-            reached = "Stationary to within" if scored.kind == "none" else "The gap is at most"
-            scale = advice.on_tolerance(self.problem, self.stopping)
-            self._end("converged", f"{reached} {self._target(scored):.3g}.", scored.message, scale)
-        elif budget := self._budget_spent():
-            about = best.message if best else ""
-            if scored and scored.kind != "none" and self._target(scored) < scored.floor:
-                about = f"No gap below {scored.floor:.0e} can be certified here."
-            hints = (advice.on_tolerance(self.problem, self.stopping), self.problem.scaling_note) if scored else ()
-            self._end("budget", f"The budget of {budget} is spent.", about, *hints)
+        elif scored and (ending := self._tolerance.ending(first, last, self.x, scored, last_chance=bool(budget))):
+            self._end(ending.status, ending.message, warning=ending.warning)
+        elif budget and scored:
+            about, causes = self._tolerance.missed(self.records, self.x, scored, self.kind)
+            self._end("budget", f"The budget of {budget} is spent.", about, warning=causes)
+        elif budget:
+            self._end("budget", f"The budget of {budget} is spent.", best.message if best else "")
 
-    def _end(self, status: Status, *sentences: str) -> None:
-        self.status, self.message = status, " ".join(filter(None, [*sentences, self.problem.caveat]))
-
-    def _target(self, best: Optimum) -> float:
-        first = self.records[0]
-        if best.kind == "none":
-            return self.stopping.target(first.get("stationarity", math.inf))
-        gap = first["objective"] - best.value
-        # No fraction of nothing can be certified, so a start that is already optimal counts as converged.
-        return max(self.stopping.target(gap), 2 * best.floor if self.stopping.rtol and gap <= best.floor else 0.0)
-
-    def _within_tolerance(self, record: Mapping[str, float], best: Optimum) -> bool:
-        if best.kind == "none":
-            return record.get("stationarity", math.inf) <= self._target(best)
-        return record["objective"] >= best.lowest and record["objective"] - best.value + best.gap <= self._target(best)
+    def _end(self, status: Status, *sentences: str, warning: str = "") -> None:
+        self.status, self.warning = status, warning
+        self.message = " ".join(filter(None, [*sentences, warning, self.problem.caveat]))
 
     def _go_back(self, best: Optimum) -> None:
         """To the first point within the tolerance, if the run passed one before the optimum was known."""
         moments, self._hindsight.moments = self._hindsight.moments, []
-        if first := next((each for each in moments if self._within_tolerance(each.record, best)), None):
+        if first := next((each for each in moments if self._tolerance.met(self.records[0], each.record, best)), None):
             self.records, self.x, self.steps = self.records[: first.count], first.x, first.steps
             self.position, self._unrecorded = {name: first.record[name] for name in self.position}, False
 
@@ -284,10 +281,10 @@ class Run:
         scores = {"gap": np.where(trace["objective"] < best.lowest, np.nan, trace["objective"] - best.value)}
         if self.kind.in_span and not self.x0.any() and (least := self.problem.lower_bound(trace["passes"])) is not None:
             scores["lower_bound"] = least
-        if (target := self._target_point(best)) is not None:  # for the rows from before it was known
+        if self._has_distance(best):  # for the rows from before it was known
             distance = scores["distance"] = trace.get("distance", np.nan * trace["objective"]).copy()
             if (early := np.isnan(distance)).any():
-                distance[early] = self.trail.distances(trace["iteration"][early], target)
+                distance[early] = self.trail.distances(trace["iteration"][early], best.distance)
         if self.guarantee and best.x is not None:
             offset = self.x0 - best.x
             if isinstance(self._first, CompiledMethod):
@@ -300,11 +297,12 @@ class Run:
     def result(self) -> Result:
         trace = columns(self.records[:])
 
-        def score() -> tuple[dict[str, Floats], str | None]:
+        def score() -> Scores:
             scores = self.scores(trace, best := self._reference())
             if np.any(trace["objective"] < best.lowest) and advice.on_undershoot(best) not in self.message:
                 warnings.warn(advice.on_undershoot(best), stacklevel=5)
-            return scores, self.guarantee.label if self.guarantee and "bound" in scores else None
+            guarantee = self.guarantee.label if self.guarantee and "bound" in scores else None
+            return Scores(scores, guarantee, advice.on_other_minimisers(best))
 
         name, known = self.kind.name, self.optimum is not None
         return Result(self.problem, name, self.options, self.x.copy(), self.status, self.message, trace, score, known)

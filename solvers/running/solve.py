@@ -8,6 +8,7 @@ from typing import Any
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.kernels.interrupts import interruptible
 from solvers.kernels.jit import cache_notice
 from solvers.methods.registry import find
 from solvers.problems import offers
@@ -19,6 +20,10 @@ from solvers.running.result import Result
 from solvers.running.stopping import DEFAULT_TOL, Stopping
 
 DEFAULT_PASSES = 20_000
+
+
+class ToleranceWarning(UserWarning):
+    """The problem's units, or the start, may have spoiled the answer."""
 
 
 @functools.cache
@@ -46,33 +51,45 @@ def solve(
     """Run a method until its gap is certified to be at most `tol`, or a budget is spent.
 
     `rtol` stops it at that fraction of the starting gap F(x0) - F*. Alone, it replaces the default `tol`.
+    The default `tol` is 1e-6, or less for a problem in small units. If the units or a far start spoil the answer,
+    a warning says so.
     With no budget given, it is 20,000 passes. `tol=0` runs the budget out and computes no optimum.
     `record_every=1` records every iterate; by default, recording thins out as the run goes on.
     `callback(x, row)` sees each recorded point, and stops the run by returning True. So does Ctrl-C.
     With `held_out` data, the trace has their loss and error at each point.
     Any other keyword is an option of the method: see `METHODS[method].options`.
     """
-    if max_passes is None and max_iter is None and max_time is None:
+    kind, no_budget_given = find(method), max_passes is None and max_iter is None and max_time is None
+    if no_budget_given:
         max_passes = DEFAULT_PASSES
-    if rtol is not None and "rtol" in find(method).options:  # a user's method may have an option of that name
+    if rtol is not None and "rtol" in kind.options:  # a user's method may have an option of that name
         options, rtol = {**options, "rtol": rtol}, None
-    if held_out is not None and "held_out" in find(method).options:
+    if held_out is not None and "held_out" in kind.options:
         options, held_out = {**options, "held_out": held_out}, None
     passes, iterations, seconds = (math.inf if limit is None else limit for limit in (max_passes, max_iter, max_time))
     stopping = Stopping(tol, passes, iterations, seconds, 0.0 if rtol is None else rtol)
-    run = FrugalRun(problem, method, options, stopping, seed=seed, x0=x0, record_every=record_every, held_out=held_out)
+    run = FrugalRun(problem, kind, options, stopping, seed=seed, x0=x0, record_every=record_every, held_out=held_out)
     _warn_once_about_the_cache()
     run.prepare()
     try:
-        while run.status == "running":
-            run.advance()
-            if callback and callback(run.x.copy(), dict(run.records[-1])) is True:
-                run.stop()
+        with interruptible():
+            while run.status == "running":
+                run.advance()
+                if callback and _is_true(callback(run.x.copy(), dict(run.records[-1]))):
+                    run.stop()
     except KeyboardInterrupt:
         if not run.records:
             raise
         run.status, run.message = "stopped", "Interrupted."
+    if run.warning and (no_budget_given or run.status != "budget"):
+        warnings.warn(f"{kind.label}: {run.message}", ToleranceWarning, stacklevel=2)
     return run.result()
+
+
+def _is_true(answer: Any) -> bool:
+    """Python's True or an array library's, but not whatever a callback's last call happened to return."""
+    is_scalar = hasattr(answer, "item") and math.prod(getattr(answer, "shape", (0,))) == 1
+    return (answer.item() if is_scalar else answer) is True
 
 
 def lipschitz(problem: Problem) -> Lipschitz:

@@ -1,7 +1,7 @@
 """When a run ends."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solvers import checks
 
@@ -33,8 +33,12 @@ class Stopping:
             checks.number(name, getattr(self, name), at_least=0, infinite=True)
         if self.max_iter < math.inf:
             checks.whole("max_iter", self.max_iter)
-        if isinstance(self.tol, _Unset):
-            vars(self)["tol"] = 0.0 if self.rtol else float(self.tol)
+        if isinstance(self.tol, _Unset) and self.rtol:
+            vars(self)["tol"] = 0.0
+
+    def capped(self, most: float) -> "Stopping":
+        """With the default `tol` lowered to this. One that was given outright stays."""
+        return replace(self, tol=most) if isinstance(self.tol, _Unset) and 0 < most < self.tol else self
 
     @property
     def has_tolerance(self) -> bool:
@@ -42,4 +46,4 @@ class Stopping:
 
     def target(self, first: float) -> float:
         """What is small enough, for a gap or a stationarity that began at `first`."""
-        return max(self.tol, self.rtol * first) if self.rtol and first < math.inf else self.tol
+        return max(self.tol, self.rtol * first) if self.rtol and first < math.inf else float(self.tol)

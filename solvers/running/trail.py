@@ -1,5 +1,7 @@
 """The points that a run has recorded, thinned evenly so that they fit in a fixed amount of memory."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers.arrays import Floats
@@ -21,7 +23,7 @@ class Trail:
                 self.points, self._stride = self.points[::2], 2 * self._stride
         self._offered += 1
 
-    def distances(self, iterations: Floats, target: Floats) -> Floats:
+    def distances(self, iterations: Floats, distance: Callable[[Floats], float]) -> Floats:
         """NaN where no point was kept."""
         kept = dict(self.points[:])
-        return np.array([np.linalg.norm(kept[k] - target) if k in kept else np.nan for k in iterations.tolist()])
+        return np.array([distance(kept[k]) if k in kept else np.nan for k in iterations.tolist()])

@@ -26,7 +26,9 @@ def solve(tmp_path, capsys):
 
 
 def test_small_targets_get_a_note_and_rtol_mends_them(solve):
-    idle = solve(SMALL_X, SMALL_Y, "--loss squared")
+    by_default = solve(SMALL_X, SMALL_Y, "--loss squared")
+    assert by_default["x"] == pytest.approx(np.linalg.lstsq(SMALL_X, SMALL_Y)[0], rel=0.05)
+    idle = solve(SMALL_X, SMALL_Y, "--loss squared --tol 1e-6")
     assert idle["passes"] == 0 and "targets are about 0.001" in idle["message"] and "rtol" in idle["message"]
     small, large = (solve(SMALL_X, unit * SMALL_Y, "--loss squared --rtol 1e-10") for unit in (1, 1e6))
     assert small["x"] == pytest.approx(np.linalg.lstsq(SMALL_X, SMALL_Y)[0], rel=1e-3)

@@ -48,6 +48,7 @@ def test_on_a_function_that_equals_a_linear_model_the_iterates_are_the_models(na
     twin = Function(plain.f, plain.x0, jac=plain.grad, penalty=model.penalty, blocks=model.blocks, minimum=least)
     twin.memo.get("lipschitz", lambda: model.lipschitz)  # the same steps, which would otherwise be estimated
     first = {"v0": 1.0} if name == "aepg" else {"alpha_0": 0.05} if name == "a-bcpg" else {}
+    first |= {"eta": 0.5} if name == "subgradient" else {}  # by default a function's is set from its minimum
     first |= {"eta": 0.05, "b": model.n} if "b" in kind.options else {}
     for options in variants(kind.options):
         if not (kind.refusal(model, options) or kind.refusal(twin, options)):

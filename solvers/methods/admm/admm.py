@@ -69,7 +69,7 @@ class Admm(CompiledMethod):
         "Douglas-Rachford",
         "SVM",
     )
-    needs = (offers.SAMPLES, offers.CONVEX, offers.PROX)
+    needs = (offers.SAMPLES, offers.CONVEX, offers.LOSS_PROX, offers.PROX)
     reads_columns, overshoots = False, True
     card = Card(
         summary="Minimise the loss and the penalty in turn, each over its own copy of $x$, while a multiplier draws "

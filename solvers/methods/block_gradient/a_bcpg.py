@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.kernels.jit import inline, kernel, primitive
-from solvers.kernels.linear import combine, copy, distance2, fill
+from solvers.kernels.linear import combine, copy, distance2, fill, scale
 from solvers.kernels.model import Model
 from solvers.kernels.prox import penalty_value, prox, prox_block
 from solvers.kernels.sampling import Stream
@@ -37,7 +37,9 @@ class Watch(NamedTuple):
     safe: Floats
     """Steps with which every block descends."""
     levels: Floats
-    """F at the start and at `best`, and how many times the run has gone back there."""
+    """F at the start and at `best`, how many times the run has gone back there, and F at `best` the last time."""
+    trust: float
+    """The factor on `safe` when they have failed too, as they can if the constants are estimates."""
 
 
 class Rule(NamedTuple):
@@ -75,6 +77,9 @@ def _watch(P: Model, S: State, T: Tracker, W: Watch) -> None:
     elif not min(W.levels[1] + abs(W.levels[1]), W.levels[0] + 1e-3 * abs(W.levels[0])) >= F:
         copy(W.best, S.x)
         copy(W.best, S.x_old)
+        if W.levels[3] == W.levels[1] and W.safe[0] > 1e-100:
+            scale(W.trust, W.safe)
+        W.levels[3] = W.levels[1]
         copy(W.safe, S.alpha)
         fill(1.0, S.theta)
         fill(math.nan, S.own)
@@ -147,7 +152,8 @@ class ABcpg(BlockGradientMethod):
         "with a lasso. The guards give such a block its last ratio from within one visit, and double the step of "
         "a block whose gradient never changes. They also keep the probe short enough for the data, and undo a sweep "
         "that doubles $F$ or lifts it above its start, as a step that grew on a flat stretch can. The trace counts "
-        "those retreats. The first full step gets a prox. The own-ratio option is not in the paper.",
+        "those retreats. On a function, whose constants are estimates, a repeated retreat halves the steps. "
+        "The first full step gets a prox. The own-ratio option is not in the paper.",
         reference=f"{PAPER}, Algorithms 1 and 2.",
     )
 
@@ -172,7 +178,9 @@ class ABcpg(BlockGradientMethod):
         # The sum of a block's curvatures along its coordinates is at least its Lipschitz constant.
         curvatures = np.add.reduceat(self.problem.lipschitz.coordinates, P.blocks[:-1])
         self.probe = min(self.alpha_0, 1 / curvatures.max()) if self.guards else self.alpha_0
-        self.W = Watch(self.x.copy(), 0.5 / np.where(curvatures > 0, curvatures, curvatures.max()), np.zeros(3))
+        safe = 0.5 / np.where(curvatures > 0, curvatures, curvatures.max())
+        trust = 1.0 if self.problem.lipschitz.standing == "computed" else 0.5
+        self.W = Watch(self.x.copy(), safe, np.array([0.0, 0.0, 0.0, math.nan]), trust)
         per_block = (np.full(P.m, value) for value in (self.probe, np.inf, np.nan))
         self.S = State._make([self.x.copy(), *np.zeros((3, P.d)), *per_block])
         self.E = ergodic(self.x if self.output == "average" else np.empty(0))

@@ -28,6 +28,8 @@ class Rule(NamedTuple):
     eta: float
     """The first step, or 0 to work it out."""
     minimum: float
+    floor: float
+    """A value that F cannot go below, or NaN if none is known."""
 
 
 @primitive
@@ -49,8 +51,9 @@ def subgradient(P: Model, W: Walk, best: Floats, rule: Rule, state: Floats, done
         if state[LEAST] >= F:
             state[LEAST] = F
             copy(W.x, best)
-        if k == 0:  # the first move would reach zero if F were linear
-            length = rule.eta * norm if rule.eta else (abs(F) or 1.0) / norm * (0.03 if rule.kind >= LENGTH else 1.0)
+        if k == 0:  # the first move would reach the floor if F were linear
+            R = (F - rule.floor) / norm if rule.floor < F else max(1.0, math.sqrt(inner(W.x, W.x)))
+            length = rule.eta * norm if rule.eta else R * (0.03 if rule.kind >= LENGTH else 1.0)
             state[FIRST] = length / norm if rule.kind == CONSTANT else length
         if rule.kind == POLYAK:
             step = max(F - rule.minimum, 0.0) / norm**2
@@ -90,8 +93,9 @@ class Subgradient(CompiledMethod):
         guarantee=r"With any steps, the best gap so far is at most $(\|x_0 - x^*\|^2 + \sum \eta_k^2 \|g_k\|^2) / (2 "
         r"\sum \eta_k)$. It is drawn from the run's own steps.",
         cost="An iteration is one subgradient, which brings the value with it: 1 pass.",
-        departures=r"$R$ should be the distance to the optimum. It is guessed as $F(x_0) / \|g_0\|$. Polyak's rule is "
-        "told $F^*$, which no other method here is.",
+        departures=r"$R$ should be the distance to the optimum. On data it is guessed as $F(x_0) / \|g_0\|$. On a "
+        r"function, $F$ is counted from the given minimum; without one, $R = \max(1, \|x_0\|)$. Polyak's rule is told "
+        "$F^*$, which no other method here is.",
         reference="Shor, Minimization Methods for Non-Differentiable Functions (1985). Polyak, Introduction to "
         "Optimization (1987).",
     )
@@ -108,7 +112,8 @@ class Subgradient(CompiledMethod):
     def setup(self) -> None:
         self.W, self.best, self.state = walk(self.P, self.x.copy()), self.x, np.array([math.inf, 0, 0, math.nan, 0])
         self.x = self.best if self.output == "best" else self.W.x
-        self.steps_by = Rule(Subgradient.rule.choices.index(self.rule), self.multiplier, self.eta or 0.0, self.minimum)
+        kind = Subgradient.rule.choices.index(self.rule)
+        self.steps_by = Rule(kind, self.multiplier, self.eta or 0.0, self.minimum, self.problem._floor)
 
     def advance(self, count: int) -> None:
         subgradient(self.P, self.W, self.best, self.steps_by, self.state, self.iteration, count)

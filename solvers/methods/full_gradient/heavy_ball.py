@@ -105,5 +105,6 @@ class HeavyBall(SmoothMethod):
 
     def bound(self, trace: Mapping[str, Floats], start: Start) -> Floats:
         # Along the direction of curvature M, the error is exactly (-sqrt(beta))^k (1 + k (1 + sqrt(beta))).
+        # So the bound is attained, and is raised by a billionth lest rounding cross it.
         k, beta = trace["iteration"], self.beta
-        return self.M / 2 * beta**k * (1 + k * (1 + math.sqrt(beta))) ** 2 * start.distance2
+        return (1 + 1e-9) * self.M / 2 * beta**k * (1 + k * (1 + math.sqrt(beta))) ** 2 * start.distance2

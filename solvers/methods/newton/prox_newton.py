@@ -80,7 +80,7 @@ class ProxNewton(CompiledMethod):
         "more rows than columns, the first Hessians come from a growing sample of the rows, and near the end a costly "
         "one is kept and corrected as in BFGS. The Hessian is damped after a shortened step, since the Huber and "
         "hinge losses have flat parts. On a function, the Hessian takes $2d$ gradients, and its negative eigenvalues "
-        "are made positive.",
+        "are made positive. Those too small to trust are raised, after the variables' units are taken out.",
         reference="Lee, Sun and Saunders, Proximal Newton-type Methods for Minimizing Composite Functions.",
     )
 

@@ -48,7 +48,7 @@ class Sdca(CompiledMethod):
     family = "Variance reduced"
     purpose = "Coordinate ascent on the dual, with no step to choose. The classic way to train a linear SVM."
     aka = ("stochastic dual coordinate ascent", "dual", "coordinate descent", "SVM", "liblinear")
-    needs = (offers.SAMPLES, offers.CONVEX, offers.STRONG, offers.LAZY_PROX)
+    needs = (offers.SAMPLES, offers.CONVEX, offers.LOSS_PROX, offers.STRONG, offers.LAZY_PROX)
     randomised = knows_gamma = overshoots = True
     reads_columns = False
     card = Card(

@@ -11,6 +11,18 @@ from solvers.data.dataset import Dataset
 from solvers.problems import codes, offers
 from solvers.problems.declared import Declared, Registry
 
+WITH_A_DERIVATIVE = (
+    codes.LOGISTIC,
+    codes.SQUARED,
+    codes.SQUARED_HINGE,
+    codes.HUBER,
+    codes.PHASE_RETRIEVAL,
+    codes.HINGE,
+)
+WITH_A_PROX = (codes.LOGISTIC, codes.SQUARED, codes.SQUARED_HINGE, codes.HUBER, codes.HINGE)
+"""The codes that have a branch in kernels/losses.py, and in kernels/implicit.py. Any other would be taken for least
+squares there."""
+
 
 @dataclass(frozen=True)
 class Loss(Declared):
@@ -22,6 +34,8 @@ class Loss(Declared):
     """The largest second derivative in u."""
     quadratic: ClassVar[bool] = False
     strictly_convex: ClassVar[bool] = False
+    of_the_residual: ClassVar[bool] = False
+    """Whether it depends on u - y alone."""
     fades: ClassVar[bool] = False
     """Whether it only tends to its infimum. Its slope is then bounded, and separable data leave it no minimiser."""
     certified_by: ClassVar[str] = ""
@@ -33,11 +47,14 @@ class Loss(Declared):
     @property
     def offers(self) -> set[offers.Offer]:
         compiled = self.code != codes.CALLED
+        if compiled and self.code not in WITH_A_DERIVATIVE:
+            raise ValueError(f"The {self.name} loss has the code {self.code}, for which no formulas are compiled.")
         return {
             offers.VECTOR,
             offers.GRADIENT,
             *[offers.SAMPLES] * compiled,
             *[offers.CONVEX, offers.CONSTANTS] * self.convex,
+            *([offers.LOSS_PROX] if self.code in WITH_A_PROX else []),
             *[offers.HESSIAN] * (compiled and self.convex),
         }
 

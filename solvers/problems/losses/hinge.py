@@ -20,7 +20,7 @@ class Hinge(Loss):
 
     @property
     def offers(self) -> set[offers.Offer]:
-        return {offers.VECTOR, offers.SAMPLES, offers.CONVEX}
+        return super().offers - {offers.GRADIENT, offers.CONSTANTS, offers.HESSIAN}
 
     def value(self, u: Floats, y: Floats) -> Floats:
         return np.maximum(0.0, 1.0 - y * u)

@@ -19,6 +19,7 @@ class Huber(Loss):
     name = "huber"
     label, place = "Huber", 4
     code = codes.HUBER
+    of_the_residual = True
     settings = (
         Setting("huber_delta", "Huber δ", 1.0, "The residual at which the loss turns from quadratic to linear."),
     )

@@ -12,7 +12,7 @@ class Squared(Loss):
     name = "squared"
     label, place = "Squared", 2
     code = codes.SQUARED
-    quadratic = strictly_convex = True
+    quadratic = strictly_convex = of_the_residual = True
     formula = r"\tfrac12 (a_i^\top x - y_i)^2"
     curvature = 1.0
 

@@ -29,6 +29,8 @@ class Host(Protocol):
     @property
     def lambda_max(self) -> float: ...
 
+    def _reaches_lambda_max(self, l1: float) -> bool: ...
+
 
 class Form(NamedTuple):
     """A penalty as its compiled branch knows it: l1 |x|_1 + (l2/2) |x|^2 on a box, unless `shape` says otherwise."""
@@ -86,6 +88,11 @@ class Penalty(Declared):
         return True
 
     @property
+    def _bounds(self) -> tuple[float, float]:
+        """The least and the most that any coordinate may be."""
+        return self.compiled.lower, self.compiled.upper
+
+    @property
     def formula(self) -> str:
         """g(x) in LaTeX, or nothing if g is zero."""
         raise NotImplementedError
@@ -104,6 +111,12 @@ class Penalty(Declared):
     def prox(self, u: Floats, t: float, block_of: Ints) -> Floats:
         """argmin_x t g(x) + |x - u|^2 / 2."""
         raise NotImplementedError
+
+    def _gradient_mapping(self, x: Floats, gradient: Floats, M: float, block_of: Ints) -> Floats:
+        """M (x - prox(x - gradient / M)), with M lowered if so short a step would be lost to rounding."""
+        if gradient.any() and x.any():
+            M = min(M, 1e6 * float(np.abs(gradient).max() / np.abs(x).max()))
+        return M * (x - self.prox(x - gradient / M, 1.0 / M, block_of))
 
     def conjugate(self, s: Floats, block_of: Ints) -> float:
         """max_x s.x - g(x). While it is infinite, F* is only an estimate."""

@@ -60,7 +60,7 @@ class ConvexPenalty(Penalty):
         return Form(self.l1, self.l2, self.lower, self.upper, self.grouped)
 
     def notes(self, problem: Host) -> list[str]:
-        reached = self.l1 > 0 and self.lower <= 0 <= self.upper and self.l1 >= problem.lambda_max * (1 - 1e-12)
+        reached = self.l1 > 0 and self.lower <= 0 <= self.upper and problem._reaches_lambda_max(self.l1)
         return [f"l1 is at least lambda_max = {problem.lambda_max:.6g}, so every coefficient is 0."] if reached else []
 
     @property
@@ -114,6 +114,18 @@ class ConvexPenalty(Penalty):
 
     def prox(self, u: Floats, t: float, block_of: Ints) -> Floats:
         return np.clip(self.shrink(u, t * self.l1, block_of) / (1.0 + t * self.l2), self.lower, self.upper)
+
+    def _gradient_mapping(self, x: Floats, gradient: Floats, M: float, block_of: Ints) -> Floats:
+        """With the ridge counted as smooth, and arranged so that x never cancels, however large M is."""
+        mapping = gradient + self.l2 * x
+        if self.l1:
+            u = M * x - mapping
+            mapping = mapping + u * (self.l1 / np.maximum(self._unit_norms(u, block_of), self.l1))
+        return np.clip(mapping, M * (x - self.upper), M * (x - self.lower))
+
+    def _unit_norms(self, x: Floats, block_of: Ints) -> Floats:
+        """For each coordinate, the term of the l1 norm that holds it."""
+        return self.magnitudes(x, block_of)[block_of] if self.grouped else np.abs(x)
 
     @property
     def formula(self) -> str:

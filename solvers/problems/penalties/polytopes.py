@@ -75,6 +75,10 @@ class Simplex(Polytope):
     follows: ClassVar = {"radius": 1.0}
     formula = r"\iota_{x \ge 0,\ \sum_j x_j = R}(x)"
 
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
     def default_start(self, count: int) -> Floats:
         return np.full(count, self.radius / count)
 
