@@ -14,7 +14,10 @@ from solvers.running import advice
 from solvers.running.optimum import adopt
 
 
-@pytest.mark.parametrize("seed", [*range(12), 55, 59, *range(awkward.KINKED, awkward.KINKED + 8)])
+@pytest.mark.parametrize(
+    "seed",
+    [*range(12), 55, 59, *range(awkward.KINKED, awkward.KINKED + 8), *range(awkward.QUADRATIC, awkward.QUADRATIC + 6)],
+)
 def test_an_awkward_problem(seed):
     assert awkward.faults(seed) == []
 
