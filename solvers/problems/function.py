@@ -7,6 +7,7 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg import norm
 
 from solvers import checks
 from solvers.arrays import Floats, Ints
@@ -146,7 +147,9 @@ class Function(Problem):
         return self.loss.gradient(np.asarray(x, dtype=np.float64))
 
     def stationarity(self, x: Floats) -> float:
-        return float(np.linalg.norm(self._gradient_mapping(x, self.gradient(x))))
+        return float(
+            norm(self._gradient_mapping(x, self.gradient(x)), check_finite=False)
+        )  # its squares cannot overflow
 
     def _gradient_mapping(self, x: Floats, gradient: Floats) -> Floats:
         """M is only an estimate here. Were it tiny, the step 1/M would put every point next to a bound or a kink."""
@@ -171,7 +174,8 @@ class Function(Problem):
 
     @once
     def _first_fall(self) -> float:
-        return self.stationarity(self.x0) ** 2 / (2 * self.lipschitz.M)
+        slope = self.stationarity(self.x0)
+        return slope * (slope / (2 * self.lipschitz.M))
 
     def describe(self) -> str:
         return f"{self.data.name[:80]} from ({', '.join(f'{value:g}' for value in self.x0[:4])}{', …' * (self.d > 4)})"

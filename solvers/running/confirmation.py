@@ -25,6 +25,12 @@ MAX_NEWTON_VARIABLES, MAX_WITHOUT_JAC = 100, 20
 FAR = 10.0
 NEWTON_STEPS, GRADIENT_STEPS = 8, 40
 
+PLATEAU = "But the function is flat all round x, which may be on a plateau far from the minimum."
+NO_CHANGE = (
+    "The function has one value all round the start, so finite differences find no slope. The start may be on a "
+    "plateau, or the values too coarsely rounded. Give jac, or start elsewhere."
+)
+
 
 class Verdict(NamedTuple):
     status: Status
@@ -36,17 +42,21 @@ class Verdict(NamedTuple):
 
 
 class Confirmation:
-    """For one run. After a point has failed, the next look waits until the run should be much nearer."""
+    """For one run. After a point has failed, the next look waits until the run should be much nearer, or for long."""
 
     def __init__(self, problem: Function) -> None:
         self._problem, self._next_below = problem, math.inf
         self._seen: Floats | None = None
+        self._asked = 0
         self._verdict = Verdict("running")
 
     def verdict(self, x: Floats, measure: float, target: float, unit: float, last_chance: bool) -> Verdict:
         """`measure` is the gap or the stationarity, which is within `target`. That was asked for in this `unit`."""
-        if x is not self._seen and (measure < self._next_below or last_chance):
-            self._seen, self._verdict = x, self._look(x, measure, target, unit)
+        if x is self._seen:
+            return self._verdict
+        self._seen, self._asked = x, self._asked + 1
+        if measure < self._next_below or last_chance or self._asked in (4, 16, 64, 256):
+            self._verdict = self._look(x, measure, target, unit)
         return self._verdict
 
     def _look(self, x: Floats, measure: float, target: float, unit: float) -> Verdict:
@@ -70,7 +80,10 @@ class Confirmation:
                 "above the tolerance. The function's values are too large, too coarsely rounded or too sharply "
                 "curved for them. Give jac, or a larger tol.",
             )
-        return Verdict("converged", _if_not_a_minimum(problem, x, H), within)
+        doubt = _if_not_a_minimum(problem, x, H)
+        if doubt == PLATEAU and not problem.loss.jac and np.array_equal(x, problem.x0):
+            return Verdict("stopped", NO_CHANGE)
+        return Verdict("converged", doubt, within)
 
 
 def remaining_move(problem: Function, x: Floats, allowed: float) -> tuple[float, Floats | None]:
@@ -138,7 +151,7 @@ def _if_not_a_minimum(problem: Function, x: Floats, H: Floats | None) -> str:
         return "But x is a saddle point or a maximum, not a minimum. Start from another point."
     others = 1e-2 * sizes(x) * np.random.default_rng(0).uniform(-1, 1, problem.d)
     if all(abs(problem.objective(x + each) - value) <= noise for each in (move, -move, others, -others)):
-        return "But the function is flat all round x, which may be on a plateau far from the minimum."
+        return PLATEAU
     for i in np.flatnonzero(np.abs(x) > FAR)[:MAX_NEWTON_VARIABLES]:
         nearer, gone = (problem.objective(np.where(np.arange(problem.d) == i, share * x, x)) for share in (0.9, 0.01))
         if abs(nearer - value) <= noise < abs(gone - value):

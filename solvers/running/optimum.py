@@ -20,7 +20,7 @@ from solvers.running.gradient_optimum import gradient_optimum
 from solvers.running.minimisers import with_uniqueness
 
 LOOSE = 1e-6
-"""A certificate above this fraction of the objective at zero is too loose to measure a race by."""
+"""A certificate above this fraction of a trivial answer's objective is too loose to measure a race by."""
 
 
 def optimum(problem: BaseProblem) -> Optimum:
@@ -60,18 +60,20 @@ def _key(problem: BaseProblem) -> Hashable:
 
 def _find(problem: Any, begun: Descent | None) -> Optimum:
     if exact := problem.exact_optimum():
-        return _appraised(exact, abs(exact.value)) if exact.kind == "certified" else exact
+        return _appraised(exact, abs(exact.value), abs(exact.value)) if exact.kind == "certified" else exact
     if not problem.certified_by:
         return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
     best = _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[problem.certified_by](problem)
     if best.kind == "none":
         return best
-    return with_uniqueness(problem, _appraised(best, max(problem.f(np.zeros(problem.d)), best.value)))
+    scale = max(problem.f(np.zeros(problem.d)), best.value)
+    shifts = problem.intercept and problem.loss.of_the_residual  # then the targets' mean says nothing of the size
+    return with_uniqueness(problem, _appraised(best, scale, max(problem._baseline, best.value) if shifts else scale))
 
 
-def _appraised(best: Optimum, scale: float) -> Optimum:
-    """With the standing that its certificate earns, on a problem whose objective is of this size."""
-    if best.gap > LOOSE * scale:
+def _appraised(best: Optimum, scale: float, size: float) -> Optimum:
+    """With the standing that its certificate earns, on a problem of this `size`. `scale` sets the rounding error."""
+    if best.gap > LOOSE * size:
         message = f"F* is only known to within {best.gap:.0e}, so the gaps are no better than that."
         best = dataclasses.replace(best, kind="estimate", message=message)
     return dataclasses.replace(best, lowest=best.value - min(best.gap, LOOSE * scale) - 1e-9 * scale)

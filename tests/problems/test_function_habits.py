@@ -85,6 +85,11 @@ def test_coarse_values_give_no_false_zero_gradient(coarse, method):
         assert "too coarsely rounded" in result.message or "low precision" in result.message
 
 
+def test_values_that_hide_the_function_altogether_are_not_a_minimum():
+    result = solve(Function(lambda x: np.float32(x @ x + 1e9), [3.0, -2.0]))
+    assert result.status == "stopped" and "too coarsely rounded" in result.message
+
+
 def test_differences_suit_a_variable_in_tiny_units():
     result = solve(Function(lambda x: math.cosh(1e6 * x[0] - 3) + (x[1] - 1) ** 2, [1e-6, 0]), "bfgs", max_passes=500)
     assert result.x == pytest.approx([3e-6, 1], rel=1e-5)
