@@ -184,7 +184,7 @@ def test_gradients_at_kinks_and_in_branches():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("2x", "'x', character 2: expected an operator"),
+        ("x 2", "'2', character 3: expected an operator"),
         ("(x + y", "at its end: expected \\)"),
         ("x + * y", "'\\*', character 5"),
         ("sine(x)", "did you mean sin"),

@@ -8,25 +8,22 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.problems.formula.operations import OPERATIONS
-from solvers.problems.formula.parser import Term, parse, variable_names
+from solvers.problems.formula.parser import Term, parse
 
 
 @dataclass(frozen=True)
 class Formula:
     text: str
     count: int
+    names: list[str] = field(init=False, repr=False, compare=False)
     terms: list[Term] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        vars(self)["terms"] = parse(self.text, self.count)
-
-    @property
-    def names(self) -> list[str]:
-        return variable_names(self.text, self.count)
+        vars(self)["names"], vars(self)["terms"] = parse(self.text, self.count)
 
     def _values(self, x: Floats) -> list[Any]:
         values: list[Any] = []
-        for operation, arguments, number, _, _ in self.terms:
+        for operation, arguments, number, *_ in self.terms:
             if arguments:
                 values.append(OPERATIONS[operation].value(*[values[i] for i in arguments]))
             else:
@@ -44,7 +41,7 @@ class Formula:
         with np.errstate(all="ignore"):
             values = self._values(x)
             for k in reversed(range(len(values))):
-                operation, arguments, number, _, _ = self.terms[k]
+                operation, arguments, number, *_ = self.terms[k]
                 if weights[k] == 0:  # a branch not taken may well be NaN
                     continue
                 if operation == "variable":
@@ -69,13 +66,18 @@ class Formula:
     @property
     def latex(self) -> str:
         parts: list[str] = []
-        for operation, arguments, _, start, end in self.terms:
+        for operation, arguments, *_, word in self.terms:
             if arguments:
                 pieces = re.split("#([0-2])", OPERATIONS[operation].latex)
                 parts.append(
                     "".join(parts[arguments[int(piece)]] if i % 2 else piece for i, piece in enumerate(pieces))
                 )
             else:
-                word = self.text[start:end]
-                parts.append(r"\pi " if word == "pi" else f"x_{{{word[1:]}}}" if word[0] == "x" and word[1:] else word)
+                parts.append(_variable_latex(word) if operation == "variable" else r"\pi " if word == "pi" else word)
         return parts[-1]
+
+
+def _variable_latex(name: str) -> str:
+    stem = name.rstrip("0123456789")
+    letters = stem if len(stem) == 1 else r"\mathit{" + stem.replace("_", r"\_") + "}"
+    return letters if stem == name else f"{letters}_{{{name[len(stem) :]}}}"
