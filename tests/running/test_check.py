@@ -84,9 +84,37 @@ def test_the_contract_alone(old, new, said):
     assert said in str(solvers.check(edited("proximal_gradient", old, new)))
 
 
-@pytest.mark.parametrize("name", ["fista", "saga", "a-bcpg", "frank-wolfe", "l-bfgs", "aepg"])
+@pytest.mark.parametrize("name", list(solvers.METHODS))
 def test_our_own_methods_pass(name):
-    assert solvers.check(name).ok and solvers.check(name, like=name).ok
+    assert (report := solvers.check(name)).ok, report
+    assert (report := solvers.check(name, like=name)).ok, report
+
+
+@pytest.mark.parametrize("name", ["svrg-admm", "spiderboost", "foforth", "adam"])
+def test_a_step_that_is_a_little_long_is_noticed_on_any_kind_of_problem(name):
+    class Longer(solvers.METHODS[name]):
+        def setup(self):
+            self.multiplier = 1.02
+            super().setup()
+
+    assert "departs from" in solvers.check(Longer, like=name).message
+
+
+@pytest.mark.parametrize(("name", "options"), [("bcpg", {"order": "reshuffled"}), ("katyusha", {}), ("prox-sarah", {})])
+def test_our_own_methods_pass_when_they_meet_other_samples(name, options):
+    class Shifted(solvers.METHODS[name]):
+        def setup(self):
+            vars(self).update(options)
+            self.rng.random()
+            super().setup()
+
+    report = solvers.check(Shifted, like=name, **options)
+    assert report.ok and "draws in its own way" in report.message, report
+
+
+def test_a_method_that_takes_none_of_the_problems_is_told_how_to():
+    report = solvers.check(edited("proximal_gradient", "my-ista", "my-optm"), like="optm")
+    assert not report.ok and 'needs = solvers.METHODS["optm"].needs' in report.message
 
 
 @pytest.mark.parametrize("arguments", [{"method": print}, {"like": "fist"}, {"eta": 1}, {"like": "ista", "e": 1}])
