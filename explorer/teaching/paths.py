@@ -17,6 +17,7 @@ from solvers import checks
 from solvers.arrays import Floats
 from solvers.memo import Memo
 from solvers.problems.base import BaseProblem
+from solvers.running.recording import survives_thinning
 
 ITERATIONS = 40
 MINIMISER = np.array([1.0, 0.5])
@@ -209,6 +210,11 @@ def _recorded(problem: BaseProblem, entrant: Entrant, values: Mapping[str, Any])
     return np.array(points)
 
 
+def _thinned(points: Floats, count: int) -> Floats:
+    """About `count` of the rows, from both sides of a zigzag."""
+    return points[[i for i in range(len(points)) if survives_thinning(i, count / len(points))]]
+
+
 def in_a_plane(problem: Any, entrants: Sequence[Entrant], values: Mapping[str, Any]) -> Picture:
     """The plane through the optimum that holds the start, and as much of the paths as it then can."""
     best = solvers.optimum(problem)
@@ -220,7 +226,7 @@ def in_a_plane(problem: Any, entrants: Sequence[Entrant], values: Mapping[str, A
     if not (distance := float(np.linalg.norm(offsets[0][0]))):
         raise ValueError("The start is the optimum, so there is no path to draw.")
     offsets = [points[np.linalg.norm(points, axis=1) < 5 * distance] for points in offsets]
-    first, cloud = -offsets[0][0] / distance, np.vstack([points[:: 1 + len(points) // 100] for points in offsets])
+    first, cloud = -offsets[0][0] / distance, np.vstack([_thinned(points, 100) for points in offsets])
     across = np.linalg.svd(cloud - np.outer(cloud @ first, first), full_matrices=False)[2][0]
     basis = np.array([first, across * np.sign(across @ cloud.sum(axis=0) or 1.0)])
     shadows = [points @ basis.T for points in offsets]

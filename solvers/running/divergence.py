@@ -8,7 +8,7 @@ import numpy as np
 from solvers.problems.base import BaseProblem
 
 WINDOW, LEAST_PASSES = 100, 50
-"""For how many recorded points, and how many passes at least, the objective must stay high."""
+"""For how many checkpoints, and how many passes at least, the objective must stay high."""
 
 
 def has_diverged(problem: BaseProblem, records: Sequence[Mapping[str, float]], transient: float) -> bool:

@@ -19,7 +19,7 @@ from solvers.methods.options import changes_of
 from solvers.methods.registry import find
 from solvers.problems import offers
 from solvers.problems.base import BaseProblem, Optimum
-from solvers.running import advice
+from solvers.running import advice, recording
 from solvers.running.divergence import has_diverged
 from solvers.running.held_out import HeldOut
 from solvers.running.hindsight import Hindsight, Moment
@@ -41,8 +41,8 @@ def columns(records: Sequence[Record]) -> dict[str, Floats]:
 class Run:
     """A solve that can be advanced a slice at a time. How it is sliced never changes the iterates.
 
-    Every iterate is recorded up to the hundredth, and from then on one each time the count has grown by 1%,
-    so a trace stays short however long the run. The run never computes the optimum; it uses it once known.
+    The records thin out as `recording` describes, so a trace stays short however long the run. The run never computes
+    the optimum; it uses it once known.
     """
 
     def __init__(
@@ -71,6 +71,8 @@ class Run:
         """The last recorded point. It is replaced, never changed, so another thread may keep it."""
         self.steps: Floats | None = None
         self.records: list[Record] = []
+        self.checkpoints: list[Record] = []
+        """The records that can end the run. The others are there to show an oscillation."""
         self.status: Status = "running"
         self.message = ""
         self.warning = ""
@@ -78,7 +80,7 @@ class Run:
         self.guarantee: Guarantee | None = None
         self.position = {"iteration": 0.0, "passes": 0.0, "time": 0.0}
         self._rates = {"iteration": 1.0, "passes": math.inf, "time": math.inf}
-        self._next_record = 0
+        self.next_record = 0
         self._unrecorded = False
         self._hindsight, self._tolerance = Hindsight(stopping), Tolerance(problem, stopping, self.x0)
         self.trail = Trail()
@@ -91,6 +93,10 @@ class Run:
     @property
     def optimum(self) -> Optimum | None:
         return known_optimum(self.problem)
+
+    @property
+    def at_checkpoint(self) -> bool:
+        return self.records[-1] is self.checkpoints[-1]
 
     def start(self) -> None:
         """Set the method up, compile it and record the start, all off the clock."""
@@ -140,15 +146,15 @@ class Run:
         return self.reach - k
 
     def advance(self, seconds: float = math.inf, axis: str = "iteration", until: float = math.inf) -> None:
-        """Work for about `seconds`, or until `axis` reaches `until`, or to the next recorded point."""
-        deadline, recorded = time.perf_counter() + seconds, len(self.records)
+        """Work for about `seconds`, or until `axis` reaches `until`, or to the next checkpoint."""
+        deadline, passed = time.perf_counter() + seconds, len(self.checkpoints)
         self.start()
         with np.errstate(all="ignore"):
-            while self.status == "running" and self.position[axis] < until and len(self.records) == recorded:
+            while self.status == "running" and self.position[axis] < until and len(self.checkpoints) == passed:
                 if not (count := self._steered(self._batch(min(seconds, 0.1), axis, until))):
                     break
                 self._iterate(count)
-                if self.position["iteration"] >= self._next_record or self._budget_spent():
+                if self.position["iteration"] >= self.next_record or self._budget_spent():
                     self._record()
                 if time.perf_counter() >= deadline:
                     break
@@ -173,7 +179,7 @@ class Run:
     def _batch(self, seconds: float, axis: str, until: float) -> int:
         """How many iterations can go in one call without running past anything."""
         at, rates, limits = self.position, self._rates, self.stopping
-        exact = min(self._next_record, limits.max_iter, until if axis == "iteration" else math.inf) - at["iteration"]
+        exact = min(self.next_record, limits.max_iter, until if axis == "iteration" else math.inf) - at["iteration"]
         ahead = [("passes", limits.max_passes), ("time", limits.max_time), ("time", at["time"] + 4 * seconds)]
         ahead += [(axis, until)] * (axis != "iteration")
         # Costs vary from one iteration to the next, so close in on a limit a quarter of the way at a time.
@@ -217,12 +223,14 @@ class Run:
         self.steps = None if method.steps is None else method.steps.copy()
         self.trail.offer(record["iteration"], self.x)
         self.records.append(record)
-        if best is None and self.stopping.has_tolerance:
-            self._hindsight.note(Moment(len(self.records), record, self.x, self.steps))
+        k = int(self.position["iteration"])
+        if not scheduled or self._every or not recording.is_extra(k) or k in self.changes or self._budget_spent():
+            self.checkpoints.append(record)
+            if best is None and self.stopping.has_tolerance:
+                self._hindsight.note(Moment(len(self.records), record, self.x, self.steps))
         self._unrecorded = False
         if scheduled:
-            k = int(self.position["iteration"])
-            self._next_record = k + (self._every or max(1, k // 100))
+            self.next_record = k + self._every if self._every else recording.next_record(k)
         self.judge()
 
     def _has_distance(self, best: Optimum) -> bool:
@@ -242,6 +250,8 @@ class Run:
         best = self.optimum
         if best and self._hindsight.moments:
             self._go_back(best)
+        if not self.at_checkpoint:
+            return
         first, last, scored = self.records[0], self.records[-1], best if self.stopping.has_tolerance else None
         budget = self._budget_spent()
         if last["objective"] < -1e30 * (abs(first["objective"]) + 1):
@@ -268,11 +278,12 @@ class Run:
         moments, self._hindsight.moments = self._hindsight.moments, []
         if first := next((each for each in moments if self._tolerance.met(self.records[0], each.record, best)), None):
             self.records, self.x, self.steps = self.records[: first.count], first.x, first.steps
+            self.checkpoints = [each for each in self.checkpoints if each["iteration"] <= first.record["iteration"]]
             self.position, self._unrecorded = {name: first.record[name] for name in self.position}, False
 
     def _diverged(self) -> bool:
         proved = self.guarantee and not self.guarantee.caveat and self.method is self._first
-        return has_diverged(self.problem, self.records, math.inf if proved else self.method._transient())
+        return has_diverged(self.problem, self.checkpoints, math.inf if proved else self.method._transient())
 
     def scores(self, trace: Mapping[str, Floats], best: Optimum) -> dict[str, Floats]:
         """The gap, and the theorem's bound on it, for some rows of this run's trace."""

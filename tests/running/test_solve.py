@@ -6,6 +6,7 @@ from support import cases
 
 import solvers
 from solvers.methods import registry
+from solvers.running import recording
 
 
 def test_too_large_a_step_diverges_with_a_hint():
@@ -119,6 +120,7 @@ def test_with_rtol_the_passes_do_not_depend_on_the_targets_unit(name):
         problem = solvers.Problem(solvers.Dataset(data.X, unit * data.y), "squared", solvers.Lasso(0.1, relative=True))
         result = solvers.solve(problem, name, rtol=1e-7)
         gaps = result.trace["gap"] / result.trace["gap"][0]
+        gaps = gaps[~result.trace["iteration"].map(recording.is_extra)]  # only a checkpoint can end a run
         assert result.status == "converged" and gaps.iloc[-1] <= 1e-7 < gaps.iloc[-2]
         passes.add(result.passes)
     assert len(passes) == 1
