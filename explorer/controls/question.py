@@ -11,6 +11,8 @@ from explorer.teaching.questions import Answer
 from explorer.views.cards import maths
 from explorer.widgets import escape, number_text, paragraphs, parse_number
 
+CHANGED = "This question has changed since you answered it. Your earlier answer is still in Download my answers."
+
 
 def memory(state: State) -> form.Node:
     def recall(kept: object) -> None:
@@ -42,14 +44,17 @@ def asked(state: State, place: Place, decided: bool) -> list[form.Node]:
         return [form.text(said, "lesson verdict", role="status", maths="\\(" in said and place.lesson.maths)]
     if state.outcome:
         return [form.text(escape("The race has begun. To answer first, press Reset."), "muted")]
+    answered_before = any(key in (state.answers or {}) for key in place.earlier_keys)
+    notice = [form.text(escape(CHANGED), "muted")] if answered_before else []
     if question.number:
         help = f"Right if within {question.within:.0%}. Enter commits it."
-        return [form.entry("Your number", help, "", lambda typed: commit(number_text(parse_number("It", typed))))]
+        entry = form.entry("Your number", help, "", lambda typed: commit(number_text(parse_number("It", typed))))
+        return [*notice, entry]
     choices = [
         form.button(text, "", partial(commit, text), name=f"answer {i}", **_typeset(paragraphs(text, typeset, "span")))
         for i, text in enumerate(question.choices)
     ]
-    return [form.box("choices stack", *choices, label="Your prediction", tag="section")]
+    return [*notice, form.box("choices stack", *choices, label="Your prediction", tag="section")]
 
 
 def _typeset(markup: str) -> dict[str, str]:

@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -14,6 +14,7 @@ from explorer.model.state import State
 from explorer.sharing import link
 from explorer.teaching.claims import Claim
 from explorer.teaching.questions import Question
+from explorer.teaching.revisions import VERSIONS, answer_key
 from solvers import checks
 
 FORMAT = 2
@@ -37,6 +38,8 @@ class Step:
     question: Question | None = None
     view: str = ""
     """What Geometry shows, as in its link."""
+    version: int = 1
+    """Of its question."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,13 @@ class Place:
 
     @property
     def key(self) -> str:
-        return f"{self.lesson.name}/{self.index + 1}"
+        """What a student's answer is stored under."""
+        return answer_key(self.lesson.name, self.index + 1, self.step.version)
+
+    @property
+    def earlier_keys(self) -> list[str]:
+        """What answers to the step's earlier questions are stored under."""
+        return [answer_key(self.lesson.name, self.index + 1, version) for version in range(1, self.step.version)]
 
     @property
     def query(self) -> str:
@@ -125,6 +134,8 @@ def read(path: Path) -> Lesson:
     except (OSError, ValueError) as error:
         raise ValueError(f"{path.name} cannot be read. {getattr(error, 'strerror', None) or error}") from None
     name = path.stem.lstrip("0123456789").lstrip("-") or path.stem
+    if path.parent == BUILT_IN:
+        steps = [replace(step, version=VERSIONS.get((name, number), 1)) for number, step in enumerate(steps, 1)]
     return Lesson(name, top["title"], top["summary"], tuple(steps), maths=top["format"] > 1)
 
 

@@ -60,7 +60,7 @@ class Answer(NamedTuple):
 
 
 Answers = Mapping[str, Answer]
-"""By "lesson/step"."""
+"""By `Place.key`, such as "step-size/2"."""
 
 
 def recalled(text: object) -> dict[str, Answer]:
