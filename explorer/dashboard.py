@@ -39,6 +39,7 @@ class Dashboard:
         self.screen = Screen(self._content, state.fail)
         state.param.watch(self._show, ["page", "dark", "presenting", "lesson", "error", "preview", "answers"])
         state.param.watch(lambda *_: self._show() if state.lesson else None, ["phase", "outcome", "activity"])
+        state.param.watch(lambda *_: self._show() if state.lesson and state.phase == "finished" else None, "frame")
         state.settings.param.watch(self._show, list(state.settings.param))
         self._show()
 

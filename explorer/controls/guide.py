@@ -2,6 +2,7 @@
 
 from explorer import form
 from explorer.controls.question import asked
+from explorer.model.outcome import Outcome
 from explorer.model.state import State
 from explorer.teaching.lesson import Place
 from explorer.views.cards import maths
@@ -21,9 +22,14 @@ def _warning(state: State, place: Place) -> str:
     return ""
 
 
+def _has_its_gaps(outcome: Outcome) -> bool:
+    """A race in a worker can end before F* is known, and its gaps then come a moment after F* does."""
+    return bool(outcome.optimum) and all("gap" in curve.columns for curve in outcome.curves if len(curve))
+
+
 def guide(state: State, place: Place) -> form.Node:
     count, outcome = len(place.lesson.steps), state.outcome
-    ended = bool(state.phase == "finished" and outcome and outcome.optimum)
+    ended = bool(state.phase == "finished" and outcome and _has_its_gaps(outcome))
     whole = ended and place.is_shown_by(outcome.settings) and all(curve.status != "stopped" for curve in outcome.curves)
 
     def move(by: int) -> None:
