@@ -82,6 +82,7 @@ class Term:
     """One side of a claim, such as "passes[1] / passes[2]"."""
 
     def __init__(self, text: str) -> None:
+        self.text = text
         try:
             self._value = _value(_tree(text.strip()), whole=False)
         except _UNREADABLE:

@@ -104,3 +104,11 @@ def test_geometry_takes_a_formula_refuses_a_slip_drags_the_start_plays_and_has_a
     tab.see("(x - 1)^2 + y^2 from")
     tab.see("(estimated)")
     assert tab.field("Formula").bounding_box()["width"] > 280
+
+
+def test_a_lesson_whose_race_ends_before_its_optimum_is_known_is_borne_out(open_tab):
+    tab = open_tab("?lesson=constraints&step=3")
+    tab.pace("Full speed")
+    tab.press("Run")
+    tab.see("Multiply: mirror descent")
+    assert tab.page.locator(".lesson .error").count() == 0
