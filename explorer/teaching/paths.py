@@ -69,6 +69,7 @@ class Picture:
     """None for a plane through the optimum."""
     start: tuple[float, ...] = ()
     subject: str = ""
+    variables: tuple[str, ...] = ("x", "y")
     boundary: Floats = field(default_factory=lambda: np.empty((0, 2)))
     """Round the points of the map that satisfy the constraints, if some do not."""
     metric: str = ""
@@ -183,6 +184,7 @@ def sketch(
             [_walk(problem, entrant, x0, seed, iterations, FAR * window.reach) for entrant in able],
             window=window,
             start=tuple(x0.tolist()),
+            variables=("x", "y") if problem.uses_data else problem.data.feature_names,
             boundary=_boundary(problem, window),
             refusals=refusals,
         )

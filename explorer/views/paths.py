@@ -57,11 +57,12 @@ class PathPlot(_OfAPicture):
 
     def key(self) -> Any:
         picture = self.picture
-        return picture.window or id(picture), self._racers(), [list(p.sequences) for p in picture.paths], self._marked()
+        sequences = [list(path.sequences) for path in picture.paths]
+        return picture.window or id(picture), picture.variables, self._racers(), sequences, self._marked()
 
     def build(self) -> Any:
         colours, paths, window = theme(self.state.dark), self.picture.paths, self.picture.window
-        labels = ("x", "y") if window else ("from the start towards the optimum", "the widest detour")
+        labels = self.picture.variables if window else ("from the start towards the optimum", "the widest detour")
         figure = blank_figure(*labels, match_aspect=True)
         figure.grid.visible = False
         if window:

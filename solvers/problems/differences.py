@@ -36,6 +36,13 @@ def sizes(x: Floats) -> Floats:
     return np.maximum(1.0, np.abs(x))
 
 
+def _scatter(values: Floats) -> float:
+    """Rounding error, as what a smooth curve leaves unexplained of some values along a short line."""
+    changes = values - values[0]
+    residuals = changes - np.polynomial.Polynomial.fit(_PLACES, changes, 4)(_PLACES)
+    return max(3 * float(np.abs(residuals).max()), EPSILON * float(np.abs(values).max()))
+
+
 @dataclass(frozen=True, eq=False)
 class Differences:
     """Differences that stay within the bounds, with steps that suit the function's precision."""
@@ -66,22 +73,26 @@ class Differences:
         return np.where(above >= np.minimum(move, below), np.minimum(move, above), -np.minimum(move, below))
 
     def noise(self, f: Scalar, x: Floats) -> tuple[float, float]:
-        """The rounding error of f near x, and the size of the numbers that it comes from.
-
-        The error is what a smooth curve leaves unexplained of some values along a short line.
-        """
-        direction = np.random.default_rng(0).uniform(0.5, 1, len(x)) * np.maximum(self.typical, np.abs(x))
+        """The rounding error of f within a difference's step of x, and the size of the numbers that it comes from."""
         for length in (1e-6, 1e-4, 1e-2):
-            move = self.inward(x, 2 * length * direction)
-            values = np.array([f(x + (1 + place) / 2.02 * move) for place in _PLACES])
-            if not np.isfinite(values).all():
-                return 0.0, 1.0
-            if len(set(values)) > 7:
+            if len(set(values := self._on_a_line(f, x, length))) > 7:
                 break
-        changes = values - values[0]
-        residuals = changes - np.polynomial.Polynomial.fit(_PLACES, changes, 4)(_PLACES)
-        magnitude = float(np.abs(values).max() + np.abs(changes).max() / length) + 1e-300
-        return max(3 * float(np.abs(residuals).max()), EPSILON * float(np.abs(values).max())), magnitude
+        if not np.isfinite(values).all():
+            return 0.0, 1.0
+        return _scatter(values), float(np.abs(values).max() + np.ptp(values) / length) + 1e-300
+
+    def noise_at(self, f: Scalar, x: Floats) -> float:
+        """The same error at x itself, which is less where f rises steeply away from it."""
+        noise, here = self.noise(f, x)[0], abs(f(x))
+        for length in (1e-9, 1e-12):
+            if noise > 1e3 * self.precision * here and len(set(values := self._on_a_line(f, x, length))) > 7:
+                noise = min(noise, _scatter(values)) if np.isfinite(values).all() else noise
+        return noise
+
+    def _on_a_line(self, f: Scalar, x: Floats, length: float) -> Floats:
+        direction = np.random.default_rng(0).uniform(0.5, 1, len(x)) * np.maximum(self.typical, np.abs(x))
+        move = self.inward(x, 2 * length * direction)
+        return np.array([f(x + (1 + place) / 2.02 * move) for place in _PLACES])
 
     def along(self, f: Scalar | Vector, x: Floats, here: Any, i: int, h: float) -> Difference:
         """In coordinate i. It is one-sided beside a bound, or beside the edge of the function's domain."""

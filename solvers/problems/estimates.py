@@ -29,7 +29,10 @@ def estimated(function: UserFunction, x0: Floats, order: Ints, ptr: Ints) -> Spe
         points = [x0, *_bottom(function, x0)]
         if len(x0) > EXPLICIT_UP_TO:
             return FromM(max(_norm(function, x) for x in points) or 1.0, ptr)
-        hessians = [function.hessian(x0), *(_unpinned_hessian(function, x) for x in points[1:])]
+        # At a bound the curvature may be endless, as that of x^1.5 is, but a variable that rests there feels none.
+        free = [_free(function, x, function.gradient(x)) for x in points]
+        free[0] = free[0] | free[-1] if len(points) > 1 else np.ones(len(x0))
+        hessians = [function.hessian(x) * np.outer(each, each) for x, each in zip(points, free, strict=True)]
         H, *others = sorted(map(_absolute, hessians), key=lambda H: -np.linalg.norm(H, 2))
     # A coordinate that is flat at one point need not be so elsewhere, and would be given an endless step.
     diagonal = np.max([each.diagonal() for each in (H, *others)], axis=0)
@@ -68,12 +71,6 @@ def _bottom(function: UserFunction, x0: Floats) -> list[Floats]:
 def _free(function: UserFunction, x: Floats, gradient: Floats) -> Any:
     """For each variable, whether no bound holds it."""
     return np.where(gradient > 0, x > function.differences.lower, x < function.differences.upper)
-
-
-def _unpinned_hessian(function: UserFunction, x: Floats) -> Floats:
-    """At a bound the curvature may be endless, as that of x^1.5 is, but a variable that rests there feels none."""
-    free = _free(function, x, function.gradient(x))
-    return function.hessian(x) * np.outer(free, free)
 
 
 def _absolute(H: Floats) -> Floats:

@@ -108,7 +108,7 @@ def remaining_move(problem: Function, x: Floats, allowed: float) -> tuple[float,
 
 
 def rounding_error(problem: Function, x: Floats) -> float:
-    return 3 * problem.loss.differences.noise(problem.f, x)[0] + 8 * EPSILON * abs(problem.objective(x))
+    return 3 * problem.loss.differences.noise_at(problem.f, x) + 8 * EPSILON * abs(problem.objective(x))
 
 
 def _newton_steps(newton: FunctionNewton) -> Iterator[Floats]:

@@ -56,7 +56,6 @@ def solve(
     With no budget given, it is 20,000 passes. `tol=0` runs the budget out and computes no optimum.
     `record_every=1` records every iterate; by default, recording thins out as the run goes on.
     `callback(x, row)` sees each recorded point, and stops the run by returning True. So does Ctrl-C.
-    Like `tol`, its True is heeded at each iterate up to the 200th, and then each time the count has grown by 1%.
     With `held_out` data, the trace has their loss and error at each point.
     Any other keyword is an option of the method: see `METHODS[method].options`.
     """
@@ -76,7 +75,7 @@ def solve(
         with interruptible():
             while run.status == "running":
                 run.advance(until=run.next_record)
-                if callback and _is_true(callback(run.x.copy(), dict(run.records[-1]))) and run.at_checkpoint:
+                if callback and _is_true(callback(run.x.copy(), dict(run.records[-1]))):
                     run.stop()
     except KeyboardInterrupt:
         if not run.records:

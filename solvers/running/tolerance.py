@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from solvers.arrays import Floats
 from solvers.methods.base import Method
@@ -31,7 +31,7 @@ class Tolerance:
 
     def __init__(self, problem: BaseProblem, stopping: Stopping, x0: Floats) -> None:
         self._problem, self._given, self._x0 = problem, stopping, x0
-        self._confirmation = Confirmation(problem) if isinstance(problem, Function) else None
+        self._confirmation = None if problem.uses_data else Confirmation(cast(Function, problem))
         self._doubt = ""
 
     @cached_property
@@ -64,7 +64,7 @@ class Tolerance:
         if not self.met(first, last, best):
             return None
         target, begun, now = self.target(first, best), _measure(first, best), _measure(last, best)
-        relative = target > self._given.tol
+        relative, remark = target > self._given.tol, best.message
         if self._confirmation:
             unit = begun if relative and begun > 0 else 1.0
             status, self._doubt, within = self._confirmation.verdict(x, now, target, unit, last_chance)
@@ -76,17 +76,20 @@ class Tolerance:
             poor = far and target > 1e-4 * size
             warning = f"rtol is a fraction of what the run began with, so x may be a poor answer. {far}" if poor else ""
         else:
-            warning = advice.on_tolerance(self._problem, self._stopping(best), self._size(best))
+            warning = advice.on_tolerance(self._problem, self._stopping(best), size := self._size(best))
+            if size > 1:  # a tolerance that was very hard to meet has cost time, and done no harm
+                remark, warning = f"{remark} {warning}".strip(), ""
         reached = "Stationary to within" if best.kind == "none" else "The gap is at most"
-        return Ending("converged", f"{reached} {target:.3g}. {best.message}".strip(), warning)
+        return Ending("converged", f"{reached} {target:.3g}. {remark}".strip(), warning)
 
     def missed(self, records: Sequence[Record], x: Floats, best: Optimum, kind: type[Method]) -> tuple[str, str]:
         """For a run whose budget is spent: a word on F*, and the causes that lie in the units or the start."""
         problem, first, about = self._problem, records[0], best.message
         if best.kind != "none" and self.target(first, best) < best.floor:
             about = f"No gap below {best.floor:.0e} can be certified here."
-        if isinstance(problem, Function):
-            stuck = _stalled(records, problem, x) and not remaining_move(problem, x, 0.0)[0]
+        if not problem.uses_data:
+            function = cast(Function, problem)
+            stuck = _stalled(records, function, x) and not remaining_move(function, x, 0.0)[0]
             causes = [advice.OUT_OF_REACH] if stuck else [self._doubt, advice.on_curvature(problem, kind)]
         else:
             size = self._size(best)

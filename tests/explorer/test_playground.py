@@ -37,6 +37,10 @@ def test_a_constraint_is_drawn_moves_the_start_inside_and_takes_away_the_known_m
     assert np.isin(picture.boundary, [-1, 2]).any(axis=1).all()
 
 
+def test_the_axes_are_named_as_the_formula_names_its_variables():
+    assert playground.picture(chosen("own", formula="f(y, x) = y^2 + 3x^2", minimum="")).variables == ("y", "x")
+
+
 def test_a_given_minimum_that_a_path_goes_below_is_not_plotted():
     picture = playground.picture(chosen("own", formula="x^2 + y^2", minimum="1"))
     assert picture.metric == "stationarity" and "below the given minimum" in picture.remark

@@ -68,7 +68,7 @@ def test_a_thinned_trace_has_the_envelope_of_the_whole_one(problem, method, opti
         assert (kept.min(), kept.max()) == pytest.approx((truth.min(), truth.max()), abs=0.05 * swing)
 
 
-def test_a_tolerance_and_a_callback_end_a_run_at_the_first_checkpoint_that_meets_them():
+def test_a_tolerance_ends_a_run_at_a_checkpoint_and_a_callback_at_any_record():
     problem = valley()
     minimum = solvers.optimum(problem).value
     gaps = solvers.solve(problem, "gd", tol=0, max_iter=900, record_every=1).trace["objective"].to_numpy() - minimum
@@ -82,7 +82,7 @@ def test_a_tolerance_and_a_callback_end_a_run_at_the_first_checkpoint_that_meets
             return bool(row["objective"] - minimum <= tol)
 
         stopped = solvers.solve(problem, "gd", tol=0, callback=is_close)
-        assert k < end == stopped.iterations == solvers.solve(problem, "gd", tol=tol).iterations
+        assert stopped.iterations == k < end == solvers.solve(problem, "gd", tol=tol).iterations
         assert seen == stopped.trace["iteration"].tolist()
         assert solvers.solve(problem, "gd", tol=tol, max_iter=k).status == "converged"
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.problems import offers
 from solvers.problems.eigen import EigenProblem
 from solvers.problems.penalties import Penalty
 from solvers.problems.penalties.elastic import Box, ElasticNet, Lasso, Ridge
@@ -64,7 +65,7 @@ class Case:
     def start(self) -> Floats:
         """A feasible point with no zero entry, so that a method which forgets its start is noticed."""
         problem = self.problem
-        if isinstance(problem, EigenProblem) or not problem.convex:
+        if offers.ORTHONORMAL in problem.offers or not problem.convex:
             return problem.start(0)
         x = _START[: problem.d]
         if np.isfinite(problem.g(x)):

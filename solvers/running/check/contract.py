@@ -3,7 +3,8 @@
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.problems.eigen import EigenProblem, infeasibility
+from solvers.problems import offers
+from solvers.problems.eigen import infeasibility
 from solvers.running.check.cases import Case
 from solvers.running.check.report import Mistake
 from solvers.running.check.runs import History, Runner
@@ -46,7 +47,7 @@ def check_feasible(history: History, case: Case) -> None:
     for k, x in enumerate(history.x):
         if not np.abs(x).max() < 1e100:
             raise Mistake(f"iterate {k} is not finite. Look for a division by zero, or a step that is too long.")
-        if isinstance(problem, EigenProblem):
+        if offers.ORTHONORMAL in problem.offers:
             if infeasibility(x) > 1e-6:
                 raise Mistake(f"iterate {k} breaks the constraint: its columns are not orthonormal.")
         # An average of feasible points may round to just outside the set.
