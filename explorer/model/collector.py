@@ -48,6 +48,7 @@ class Collector:
             run = self.runs[statuses.index(commonest)]
             share = f"{count} of {len(statuses)} seeds. " if len(statuses) > 1 else ""
             curve.status, curve.message = commonest, share + failures.get(run, run.message)
+            curve.warning = "" if commonest == "budget" else run.warning
             curve.trail = first.trail.points
 
     def _extend(self, run: Run, trace: dict[str, Floats]) -> dict[str, Floats]:

@@ -47,6 +47,8 @@ class Curve:
     """For a pinned curve, the caption of the problem that it ran on."""
     revision: int = 0
     """Goes up when existing rows change. While it stands still, rows are only added."""
+    warning: str = ""
+    """Why a run that met its tolerance may not have found the minimum."""
     caveats: str = ""
     """What a reader should know before comparing it with its rivals."""
     trail: Sequence[tuple[float, Floats]] = ()
@@ -77,7 +79,7 @@ class Curve:
         if self.status in ("diverged", "failed") or any(words in self.message for words in _UNDERSHOTS):
             return self.message
         ended = " It ends where the step was changed." * ("@" in str(self.options.get("multiplier")))
-        return " ".join(filter(None, [self.guarantee and f"{self.guarantee}.{ended}", self.caveats]))
+        return " ".join(filter(None, [self.warning, self.guarantee and f"{self.guarantee}.{ended}", self.caveats]))
 
     def __len__(self) -> int:
         return len(self.columns.get("iteration", ()))

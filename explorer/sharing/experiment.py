@@ -60,7 +60,9 @@ def dump(experiment: Experiment) -> bytes:
         arrays |= {"optimum/span": best._span} if best else {}
         index["race"] = {"optimum": best and {"kind": best.kind, "message": best.message, "unique": best.unique}}
     for i, curve in enumerate([*(outcome.curves if outcome else ()), *experiment.pinned]):
-        fields = {name: getattr(curve, name) for name in (*_TEXTS, "options", "guaranteed", "floor", "seeds")}
+        fields = {
+            name: getattr(curve, name) for name in (*_TEXTS, "warning", "options", "guaranteed", "floor", "seeds")
+        }
         status = "stopped" if curve.status in ("running", "waiting") else curve.status
         index["curves"].append({**fields, "status": status, "columns": list(curve.columns)})
         trace = np.array(list(curve.columns.values())).reshape(len(curve.columns), len(curve))
@@ -154,6 +156,7 @@ def _curve(fields: dict[str, Any], arrays: dict[str, Any], folder: str) -> Curve
         raise TypeError
     return Curve(
         **texts,
+        warning=str(fields.get("warning", ""))[:1000],
         options=dict(fields["options"]),
         columns=dict(zip(map(str, fields["columns"]), trace, strict=True)),
         x=_floats(arrays.get(f"{folder}/x")),

@@ -23,8 +23,7 @@ def _row(curve: Curve, metric: str, paused: bool, singled: str | None) -> str:
         _number(1000 * seconds, ".3g") + " ms" if seconds < 0.9995 else _number(seconds, ".3g") + " s" * (seconds > 0),
         _number(curve.last("nonzeros"), ",.0f"),
     )
-    tone = _TONES.get(status, "")
-    remark = curve.remark
+    tone, remark = "error" if curve.warning else _TONES.get(status, ""), curve.remark
     name = swatch(curve.colour, bool(curve.pinned_from)) + escape(curve.label)
     name += f' <span class="muted">median of {curve.seeds:d}</span>' * (curve.seeds > 1)
     button = f' role="button" tabindex="0" aria-pressed="{str(singled == curve.label).lower()}"' * (singled is not None)

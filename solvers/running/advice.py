@@ -18,6 +18,8 @@ BELOW_THE_OPTIMUM = (
 )
 BELOW_WHAT_WAS_GIVEN = "The objective fell below the minimum that was given, so that is not the minimum."
 UNBOUNDED = "The objective falls without limit, so there is no minimum this way."
+OUTSIDE = "It left the function's domain, or overflowed, and ends at its last good point."
+CURVATURE_VARIES = "The curvature may vary greatly, with the variables' units or from a far start."
 OUT_OF_REACH = (
     "No short step from x lowers the objective by more than its rounding error, so the tolerance is out of reach. "
     "The function may be in large units, hold a large constant, be computed in low precision or have a kink there."
@@ -37,32 +39,21 @@ def on_undershoot(best: Optimum) -> str:
 
 
 def on_divergence(kind: type[Method], options: Mapping[str, Any]) -> str:
-    return f"The objective grew instead of falling. {_shorter_steps(kind, options)}".strip()
-
-
-def on_leaving_the_domain(kind: type[Method], options: Mapping[str, Any], iteration: float) -> str:
-    return (
-        f"By iteration {iteration:.0f} it had left the function's domain: the value or the gradient is undefined "
-        f"there, or overflows. x is the last point recorded inside it. {_shorter_steps(kind, options)}"
-    ).strip()
-
-
-def _shorter_steps(kind: type[Method], options: Mapping[str, Any]) -> str:
     """Names only options that the method has."""
     unsafe = [name for name, value in kind.printed.items() if options.get(name) == value]
     ways = [way for name, way in _SHORTER_STEPS.items() if name in kind.options]
     remedies = [*(f"leave {name} at its default" for name in unsafe), *ways[:2]]
-    return f"The step is too large: {' or '.join(remedies)}." if remedies else ""
+    grew = "The objective grew instead of falling."
+    return f"{grew} The step is too large: {' or '.join(remedies)}." if remedies else grew
 
 
-def on_curvature(problem: BaseProblem, kind: type[Method]) -> str:
+def on_searching(problem: BaseProblem, kind: type[Method]) -> str:
     """For a run that failed on a user's function: which methods do not rest on an estimate of its curvature."""
     if problem.uses_data:
         return ""
     able = [name for name in _SEARCHING if is_built_in(METHODS[name]) and not METHODS[name].refusal(problem)]
     others = [name for name in able if name != kind.name][:2] or ["fista with backtracking"]
     return (
-        "A function's curvature can vary greatly, with its variables' units or from a far start. "
         f"Try {'another' if kind.name in _SEARCHING else 'a'} method that searches for its step: {' or '.join(others)}."
     )
 

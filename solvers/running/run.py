@@ -208,8 +208,7 @@ class Run:
         record = {**self.position, **(self._meter.read(x) if finite else {"objective": math.inf})}
         raise_any_failure()
         if self.records and not (self.problem.uses_data or record["objective"] < math.inf):
-            outside = advice.on_leaving_the_domain(self.kind, self.options, record["iteration"])
-            self._end("diverged", outside, advice.on_curvature(self.problem, self.kind))
+            self._end("diverged", advice.OUTSIDE, advice.on_searching(self.problem, self.kind))
             return
         record.update(self.problem.readings(x) if finite else {})
         record.update(self._held_out.read(x) if finite and self._held_out else {})
@@ -258,7 +257,7 @@ class Run:
             self._end("diverged", advice.UNBOUNDED)
         elif self._diverged():
             grew = advice.on_divergence(self.kind, self.options)
-            self._end("diverged", grew, advice.on_curvature(self.problem, self.kind))
+            self._end("diverged", grew, advice.on_searching(self.problem, self.kind))
         elif scored and last["objective"] < scored.lowest:
             self._end("stopped", advice.on_undershoot(scored))
         elif scored and (ending := self._tolerance.ending(first, last, self.x, scored, last_chance=bool(budget))):

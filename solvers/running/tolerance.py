@@ -90,7 +90,11 @@ class Tolerance:
         if not problem.uses_data:
             function = cast(Function, problem)
             stuck = _stalled(records, function, x) and not remaining_move(function, x, 0.0)[0]
-            causes = [advice.OUT_OF_REACH] if stuck else [self._doubt, advice.on_curvature(problem, kind)]
+            causes = (
+                [advice.OUT_OF_REACH]
+                if stuck
+                else [self._doubt or advice.CURVATURE_VARIES, advice.on_searching(problem, kind)]
+            )
         else:
             size = self._size(best)
             far = advice.on_far_start(problem, self._x0, _measure(first, best), size)

@@ -109,3 +109,10 @@ def test_the_lower_bound_is_drawn_once_and_frank_wolfe_shows_its_own_gap(open_ta
         assert len(tab.finish()) > 1
         tab.page.locator(".key").get_by_text(key).wait_for()
         tab.until(lambda tab=tab, column=column: tab.page.evaluate(drawn, column) == 1)
+
+
+def test_a_doubt_about_a_converged_run_is_shown_beside_it(open_tab):
+    tab = open_tab("?loss=formula&penalty=none&formula=x^2-y^2%2By^4&x0=1,0&pace=full")
+    tab.press("Run")
+    assert set(tab.finish()) == {"converged"}
+    assert all("saddle point" in text for text in tab.page.locator(".results:visible td.remark").all_inner_texts())

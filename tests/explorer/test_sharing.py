@@ -15,6 +15,7 @@ from support.states import new, raced
 
 import explorer
 import solvers
+from explorer.model.labels import metric_labels
 from explorer.serving import arrival
 from explorer.sharing import experiment, figures, link, script, snapshot, tables
 from explorer.teaching.papers import FIGURES
@@ -204,3 +205,12 @@ def test_every_preset_of_the_papers_sets_up_and_steps():
         state.wait()
         assert not state.error
         assert [curve.last("iteration") for curve in state.curves] == [1] * len(values["methods"]), figure.title
+
+
+def test_a_saved_race_keeps_its_warnings_and_what_its_distance_means():
+    state = raced(loss="formula", penalty="none", formula="cos(x)", x0="0", methods=["fista"])
+    assert "or a maximum" in experiment.parse(experiment.dump(snapshot.capture(state))).outcome.curves[0].remark
+    state = raced(dataset="synthetic", n=20, d=50, loss="squared", penalty="none", methods=["gd"])
+    opened = experiment.parse(experiment.dump(snapshot.capture(state))).outcome
+    assert metric_labels("distance", opened.optimum)[0] == "Distance to the nearest minimiser"
+    assert opened.optimum.distance(opened.curves[0].x) == opened.curves[0].last("distance") < 1e-3
