@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.data.dataset import Dataset
-from solvers.data.files import cells, delimited, grid, numbers, unpack
+from solvers.data.files import cells, delimited, grid, missing, numbers, unpack
 from solvers.data.files.body import Body, Row
 from solvers.data.files.reading import Reading, quoted, some
 from solvers.data.files.table import Table
@@ -55,17 +55,21 @@ def read(text: str, reading: Reading) -> Dataset:
     table.as_text(sorted(table.categories))
     for j in sorted(table.categories):
         column, levels = table.columns[j], attributes[j].levels
-        if strange := set(column.tolist()) - {*levels, "?", ""}:
+        if strange := set(column.tolist()) - {*levels, "?", "", *reading.options.na_values}:
             row = next(i for i, cell in enumerate(column) if cell in strange)
-            raise ValueError(
+            fault = (
                 f"{table.place(row, j)} holds {quoted(column[row])}, which is not among its declared values: "
                 f"{some([quoted(level) for level in levels])}."
             )
+            raise missing.refusal(fault, column[row], reading)
         column[column == "?"] = ""
     for j, each in enumerate(attributes):
-        if each.kind in _NUMERIC and cells.values(column := table.columns[j], ".")[0].dtype.kind != "f":
+        column = missing.marked(table.columns[j], reading.options.na_values)
+        if each.kind in _NUMERIC and cells.values(column, ".")[0].dtype.kind != "f":
             row = next(i for i, cell in enumerate(column) if numbers.parse(cell, ".") is None)
-            raise ValueError(f"{table.place(row, j)} holds {quoted(column[row])}, but is declared numeric.")
+            raise missing.refusal(
+                f"{table.place(row, j)} holds {quoted(column[row])}, but is declared numeric.", column[row], reading
+            )
     table.dates = {j for j, each in enumerate(attributes) if each.kind == "date"}
     return to_dataset(table, reading)
 

@@ -30,7 +30,7 @@ def decimal_marks(table: Table, used: list[int], european: bool, reading: Readin
         for j, column in zip(parsed, body.text(parsed, _SAMPLE), strict=True):
             if body.decimal not in found:
                 _gather(found, j, column.tolist())
-        late = [j for j in parsed if (np.nan_to_num(table.columns[j], posinf=0, neginf=0) % 1).any()] * (not found)
+        late = [j for j in parsed if not found and (np.nan_to_num(table.columns[j], posinf=0, neginf=0) % 1).any()]
         for j, column in zip(late, body.text(late) if late else (), strict=True):
             _gather(found, j, column.tolist())
     where = {mark: f"{table.place(i, j)} holds {quoted(table.row(i)[j])}" for mark, (i, j) in found.items()}

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.data.dataset import Dataset
-from solvers.data.files import grid, unpack
+from solvers.data.files import comments, grid, unpack
 from solvers.data.files.body import Body, Row
 from solvers.data.files.numbers import MISSING, is_number
 from solvers.data.files.reading import Reading
@@ -18,7 +18,6 @@ from solvers.data.limits import Limits
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 """In order of preference: a line with decimal commas splits evenly at its commas too."""
-_COMMENTS = re.compile(r"(?:[ \t]*+(?:[#%]++(?:[ \t].*+)?+)?+\n)*+")
 _SAMPLE = 2**18
 
 
@@ -27,16 +26,19 @@ def read(text: str, content: bytes, reading: Reading) -> Dataset:
     reading.format = "CSV"
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     start = declared.end() if declared else 0
-    end = next(_COMMENTS.finditer(text, start)).end()
+    if reading.options.header_line:
+        text = text if text.count("\n") > reading.options.header_line + 200 else content.decode()
+        start = sum(len(line) + 1 for line in itertools.islice(unpack.lines(text), reading.options.header_line - 1))
+    end = comments.end(text, start, reading.limits)
     sample = _sample(text, end) or _sample(text, start)
     delimiter = reading.options.delimiter or (declared[1] if declared else _delimiter(sample))
     quote = _quote(sample, delimiter)
     reading.notes.append(f"Cells are separated by {_NAMES.get(delimiter, repr(delimiter))}.")
-    reading.limits.check(rows=text.count("\n", 0, end))
-    skipped, *last = text[start:end].rstrip().rsplit("\n", 2)
-    if len(last) == 2:  # these may be the names and the units
-        reading.notes += ["The comments at the top are skipped."] * bool(skipped.strip())
-        start += len(skipped) + 1
+    above = []
+    if not reading.options.header_line and text[start:end].strip():
+        above = comments.last(text, start, end, delimiter)
+        reading.notes.append("The comments at the top are not read as data.")
+        start = end
 
     def direct(line: int) -> Body | None:
         offset = 0
@@ -48,7 +50,7 @@ def read(text: str, content: bytes, reading: Reading) -> Dataset:
         return None
 
     rows = _rows(content, delimiter, quote, len(text[:start].encode()), reading)
-    return to_dataset(grid.table(rows, reading, direct=direct), reading, european=delimiter == ";")
+    return to_dataset(grid.table(rows, reading, direct=direct, comments=above), reading, european=delimiter == ";")
 
 
 def is_plain(text: bytes, offset: int, delimiter: str, quotes: str) -> bool:
@@ -96,7 +98,8 @@ def _rows(text: bytes, delimiter: str, quote: str, start: int = 0, reading: Read
             if reading and len(raw) > 1:
                 if _runs_on(raw, len(cells), delimiter, quote):
                     raise csv.Error("it runs on through the following lines")
-                reading.notes += [f"Line {line} has a quoted cell that spans {len(raw):,} lines."] * (not noted)
+                if not noted:
+                    reading.notes.append(f"Line {line} has a quoted cell that spans {len(raw):,} lines.")
                 noted = True
             if reading and line > reading.limits.rows:
                 reading.limits.check(rows=line - 1)

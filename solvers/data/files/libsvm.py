@@ -91,7 +91,8 @@ def _pairs(lines: tuple[int, ...], bodies: tuple[str, ...], reading: Reading) ->
         numbers = np.array(words, dtype=np.float64)
     except ValueError:
         try:
-            numbers = np.array(["nan" if word.casefold() in MISSING else word for word in words], dtype=np.float64)
+            filled = ("nan" if i % 2 and _is_missing(word, reading) else word for i, word in enumerate(words))
+            numbers = np.array(list(filled), dtype=np.float64)
         except ValueError:
             _complain(lines, bodies, reading)
     indices, values = numbers[::2], numbers[1::2].copy()
@@ -113,11 +114,17 @@ def _complain(lines: tuple[int, ...], bodies: tuple[str, ...], reading: Reading)
                 raise ValueError(f"Line {line}: index {index[:30]} is past the limit of {limit:,} columns.")
             if not _PAIRS.fullmatch(word):
                 raise ValueError(f"Line {line}: {quoted(word)} is not an entry of the form index:value, such as 3:0.5.")
-            number = math.nan if value.casefold() in MISSING else _number(value)
+            number = math.nan if _is_missing(value, reading) else _number(value)
             if number is None:
-                hint = " Write a decimal point, not a comma." * ("," in value)
-                raise ValueError(f"Line {line}, column {index}: {quoted(value)} is not a number.{hint}")
+                fault = f"Line {line}, column {index}: {quoted(value)} is not a number."
+                if "," in value:
+                    raise ValueError(f"{fault} Write a decimal point, not a comma.")
+                raise missing.refusal(fault, value, reading)
     raise ValueError(f"Lines {lines[0]} to {lines[-1]} are not in the LIBSVM format.")
+
+
+def _is_missing(word: str, reading: Reading) -> bool:
+    return word.casefold() in MISSING or word in reading.options.na_values
 
 
 def _number(word: str) -> float | None:
@@ -140,7 +147,7 @@ def _base(indices: Any, ptr: Any, line_of: Any, reading: Reading) -> int:
 
 def _targets(labels: list[str], lines: list[int], reading: Reading) -> Any:
     """Numbers or text, with NaN or the empty string where one is missing."""
-    numbers = {label: math.nan if label.casefold() in MISSING else _number(label) for label in set(labels)}
+    numbers = {label: math.nan if _is_missing(label, reading) else _number(label) for label in set(labels)}
     absent = {label for label, value in numbers.items() if value is not None and not math.isfinite(value)}
     words = {label for label, value in numbers.items() if value is None}
     textual = len(words) + len(absent) == len(numbers) and not any("," in word for word in words)
@@ -149,7 +156,8 @@ def _targets(labels: list[str], lines: list[int], reading: Reading) -> Any:
         if label in absent:
             missing.ask(f"Line {line}: the label {quoted(label)} is missing.", reading)
         elif label in wrong:
-            raise ValueError(f"Line {line}: the label {quoted(label)} is not one number, as a label must be here.")
+            fault = f"Line {line}: the label {quoted(label)} is not one number, as a label must be here."
+            raise ValueError(fault) if "," in label else missing.refusal(fault, label, reading)
     if words:
         return np.array(["" if label in absent else label for label in labels], dtype=object)
     return np.array([numbers[label] for label in labels])

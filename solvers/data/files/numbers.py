@@ -64,8 +64,11 @@ def evidence(cells: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def either_way(cell: str) -> float:
+    """The number in a cell, with a decimal point or else a decimal comma. NaN if there is none."""
+    return next((value for mark in ".," if (value := parse(cell, mark)) is not None), math.nan)
+
+
 def is_number(cell: str) -> bool:
     """Whether it is one under either convention."""
-    if PLAIN["."].fullmatch(cell):
-        return True
-    return any((value := parse(cell, mark)) is not None and not math.isnan(value) for mark in ".,")
+    return bool(PLAIN["."].fullmatch(cell)) or not math.isnan(either_way(cell))

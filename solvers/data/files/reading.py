@@ -1,7 +1,10 @@
 """One attempt to read some data: what the user asked for, and what has been understood so far."""
 
-from collections.abc import Sequence
+import contextlib
+import numbers
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +31,8 @@ class Options:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
-    header: bool | None = None
+    header: int | None = None
+    """True, False, or the number of the line that names the columns, counted from 1."""
     sheet: str | None = None
     target: str | int | None = None
     positive: object = None
@@ -39,6 +43,13 @@ class Options:
     categorical: Sequence[str | int] = ()
     zero_based: bool | None = None
     n_features: int | None = None
+    na_values: Sequence[str] = ()
+    """More marks of a missing value. One that is a number stands for that number however it is written."""
+
+    @property
+    def header_line(self) -> int:
+        """The line that `header` names, or 0. The number 1 is the same as True: the first line after any title."""
+        return self.header if self.header and self.header > 1 else 0
 
 
 def checked_options(given: dict[str, Any]) -> Options:
@@ -47,8 +58,12 @@ def checked_options(given: dict[str, Any]) -> Options:
         checks.one_of("reading option", name, (each.name for each in fields(Options)))
         if name in CHOICES:
             checks.one_of(name, value, CHOICES[name])
-        elif name in ("header", "zero_based"):
+        elif name == "zero_based":
             clean[name] = checks.flag(name, value)
+        elif name == "header":
+            clean[name] = _checked_header(value)
+        elif name == "na_values":
+            clean[name] = _checked_marks(value)
         elif name in (*COLUMN_LISTS, "positive") and np.iterable(value) and not isinstance(value, str):
             clean[name] = tuple(each.item() if isinstance(each, np.generic) else each for each in value)
         elif name in COLUMN_LISTS:
@@ -64,13 +79,28 @@ def checked_options(given: dict[str, Any]) -> Options:
     return Options(**clean)
 
 
+def _checked_header(value: Any) -> int:
+    with contextlib.suppress(ValueError):
+        return checks.flag("header", value)
+    with contextlib.suppress(ValueError):
+        return checks.whole("header", value, at_least=2, at_most=LIMITS.rows)
+    raise ValueError(f"header must be True, False or the number of a line, not {value!r}.")
+
+
+def _checked_marks(value: Any) -> tuple[str, ...]:
+    marks = list(value) if np.iterable(value) and not isinstance(value, str | bytes | Mapping) else [value]
+    if not all(isinstance(mark, str | numbers.Real) for mark in marks):
+        raise ValueError(f'na_values must be a list of texts or numbers, such as ["***", -999], not {value!r}.')
+    return tuple(dict.fromkeys(str(mark).strip() for mark in marks))
+
+
 class Question(NamedTuple):
     """Something that the user must decide, or may want to."""
 
     text: str
     """It names the deciding options in brackets, such as (missing="drop")."""
     remedies: dict[str, dict[str, Any]]
-    """For each answer's label, the options that give it. Lists of columns add to those already given."""
+    """For each answer's label, the options that give it. Lists of columns or marks add to those already given."""
 
 
 @dataclass
@@ -92,9 +122,12 @@ class Reading:
     name: str
     options: Options = field(default_factory=Options)
     limits: Limits = LIMITS
+    path: Path | None = None
+    """Where the file is, unless it was uploaded."""
     format: str = ""
     notes: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
+    """The sheets, data frames or matrices among which the option `sheet` chooses."""
     columns: list[str] = field(default_factory=list)
     classes: list[str] = field(default_factory=list)
     target: str = ""
@@ -150,8 +183,11 @@ class Reading:
 
 def quoted(text: object) -> str:
     """A piece of a user's file, short enough for a message."""
-    return repr(str(text)[:40] + "..." * (len(str(text)) > 40))
+    written = str(text)
+    return repr(f"{written[:40]}..." if len(written) > 40 else written)
 
 
 def some(items: Sequence[str], most: int = 12) -> str:
-    return ", ".join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)
+    """The first few items, and how many more there are."""
+    listed = ", ".join(items[:most])
+    return f"{listed} and {len(items) - most:,} more" if len(items) > most else listed

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.data.files import numbers
+from solvers.data.files.lookalikes import MAX_RANGES
 from solvers.data.files.reading import Reading, quoted, some
 from solvers.data.files.table import Table
 
@@ -27,6 +28,7 @@ _RECORDS = _words(
     "id ids case record serial code obs observation sample subject patient student participant respondent customer "
     "passenger person individual row rows rowname rownames unnamed"
 )
+_COORDINATES = _words("lat latitude lon long lng longitude easting northing")
 _NUMBER = _words("no nr num number name names")
 _QUANTITIES = _words(
     "feature feat var year years yr month months week weeks day days hour hours minute minutes min second seconds sec "
@@ -37,6 +39,7 @@ _QUANTITIES = _words(
 _ID = re.compile(r"(?i:|unnamed: 0|uuid|(.*[\W_])?id|id[\W_].*)|.*[a-z]I[dD]")
 _MAYBE_ID = re.compile(r"#|index|idx|no\.?|nr\.?|row|name|key", re.IGNORECASE)
 _ANONYMOUS = re.compile(r"|0|[VXC]1|(?i:column[ _]?[01])|\.\.\.1")
+_RANGE = re.compile(r"(?i)([<>≤≥]=?|under|over) ?[\d.]+|[\d.]+ ?(\+|and over|or more|(-|–|to) ?[\d.]+)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./-]\d\d?[./-]\d{2,4}( .*)?|\d\d?:\d\d(:\d\d)?")
 
 
@@ -46,20 +49,62 @@ def _parts(name: str) -> set[str]:
 
 
 def default_target(table: Table, used: list[int], reading: Reading) -> int:
+    """Choose the target by its name, or else the last column, and note any reason to doubt the choice."""
     names = reading.columns
     folded = {names[j].casefold(): j for j in reversed(used)}
     if obvious := [folded[wanted] for wanted in TARGET_NAMES if wanted in folded]:
-        reading.notes.append(f"The target is {quoted(names[obvious[0]])}, by its name.")
-        return obvious[0]
-    note = f"The target is {quoted(names[used[-1]])}, the last column."
-    if likelier := [names[j] for j in _likelier(table, used, names)[:3]]:
+        target, *rivals = obvious
+        note, name = f"The target is {quoted(names[target])}, by its name.", names[target].casefold()
+        rivals = [j for j in rivals if names[j].casefold() != "y" or "x" not in folded]
+        if name in ("class", "y"):
+            rivals += [j for j in used if names[j].casefold() in _OUTCOMES and j != target]
+        if name == "y" and "x" in folded and (target != used[-1] or rivals or _is_point(folded, used)):
+            note += f" Beside {quoted(names[folded['x']])} it may only be a coordinate."
+            rivals += [j for j in used if j not in (target, folded["x"])][-1:]
+    else:
+        target, rivals = used[-1], _likelier(table, used, names)
+        note = f"The target is {quoted(names[target])}, the last column."
+        if len(used) > 1 and (flaw := _flaw_of_target(table, target)):
+            note += f" It {flaw}."
+            rivals = rivals or used[-2:-1]
+    if likelier := [names[j] for j in dict.fromkeys(rivals)][:3]:
         reading.doubt(
             f"{note} If you meant {' or '.join(map(quoted, likelier))}, say so (target=...).",
             {f"Predict {quoted(name)}": {"target": name} for name in likelier},
         )
     else:
         reading.notes.append(note)
-    return used[-1]
+    return target
+
+
+def _is_point(folded: dict[str, int], used: list[int]) -> bool:
+    """Return True if x and y stand side by side after two or more other columns, as the place of a sample does."""
+    return len(used) > 3 and used[-2:] == [folded["x"], folded["y"]]
+
+
+def _flaw_of_target(table: Table, j: int) -> str:
+    """Say why a column is unlikely to be what anyone predicts, or return the empty string."""
+    column, name = table.columns[j], table.names[j] if table.names else ""
+    if name and (_ID.fullmatch(name) or _is_record_name(name)):
+        return "is named like an identifier"
+    if j in table.dates or _parts(name) & {"date", "datum", "timestamp"} or name.casefold() in ("year", "jahr"):
+        return "looks like a date"
+    if name.casefold() in _COORDINATES:
+        return "is named like a coordinate"
+    if _textual(column):
+        return "seldom repeats, as an identifier does" if _unfit_text(column, named=False) else ""
+    values = _floats(column[:1000])
+    if len(values) >= 5 and np.isfinite(values).all():
+        steps = np.diff(values)
+        if (steps == 1).all() or ((steps > 0).all() and _counts(values)):
+            return "counts the rows, as an identifier does"
+    return ""
+
+
+def _is_record_name(name: str) -> bool:
+    """Return True for a name such as "rownames" or "Case no"."""
+    words = _parts(name)
+    return bool(words & _RECORDS and words <= _RECORDS | _NUMBER) or bool(_MAYBE_ID.fullmatch(name))
 
 
 def _likelier(table: Table, used: list[int], names: list[str]) -> list[int]:
@@ -79,7 +124,7 @@ def _likelier(table: Table, used: list[int], names: list[str]) -> list[int]:
         front = others[:2] if levels[others[0]] > 0.9 * min(len(table.lines), 1000) else others[:1]
         few = [j for j in front if 1 < levels[j] <= (26 if _textual(table.columns[j]) else 3)]
         return few if table.names is None or _textual(table.columns[front[-1]]) else []
-    return others[:1] * (_textual(table.columns[last]) and levels[last] > 2 and levels[others[0]] == 2)
+    return others[:1] if _textual(table.columns[last]) and levels[last] > 2 and levels[others[0]] == 2 else []
 
 
 def unfit(table: Table, features: list[int], reading: Reading, target: int) -> dict[int, str]:
@@ -113,6 +158,10 @@ def unfit(table: Table, features: list[int], reading: Reading, target: int) -> d
                     )
                 elif others:
                     suspects.append((shown, evidence))
+                else:
+                    suspects.append((shown, f"{evidence}, and is the only feature"))
+            elif len(values) > 2 and _is_record_name(name) and _counts(values):
+                suspects.append((shown, "counts the rows"))
         if name.casefold() in _SPLITS and not reasons.get(j) and len(set(column[:1000].tolist())) <= 10:
             suspects.append((shown, "may only mark the training rows"))
     if suspects:
@@ -136,6 +185,8 @@ def _unfit_text(column: Any, named: bool) -> str:
     n, levels = len(column), len(set(column.tolist()))
     if all(map(_DATE.fullmatch, _present(column))):
         return "dates"
+    if not named and levels <= MAX_RANGES and all(map(_RANGE.fullmatch, _present(column))):
+        return ""
     if n > 1 and levels == n and (named or n >= 5):
         return "an identifier"
     return f"{levels:,} different texts" if levels > min(MAX_LEVELS, max(20, n / 2)) else ""
@@ -145,8 +196,7 @@ def _floats(column: Any) -> Any:
     """A column's numbers, with NaN for anything else."""
     if column.dtype.kind == "f":
         return column
-    parsed = {cell: numbers.parse(cell, ".") for cell in set(column.tolist())}
-    parsed |= {cell: numbers.parse(cell, ",") for cell, value in parsed.items() if value is None}
+    parsed = {cell: numbers.either_way(cell) for cell in set(column.tolist())}
     return np.array([parsed[cell] for cell in column.tolist()], dtype=np.float64)
 
 
@@ -183,9 +233,7 @@ def _sign(values: Any, name: str, named: bool, first: bool) -> tuple[str, bool] 
     anonymous = bool(_ANONYMOUS.fullmatch(name))
     symbol = re.fullmatch(r"[^\W\d_]_?\d*", name) and name not in ("X", "i")  # R calls its row names X
     quantity = not anonymous and bool(words & _QUANTITIES or symbol)
-    called = named or (
-        not quantity and bool((words & _RECORDS and words <= _RECORDS | _NUMBER) or _MAYBE_ID.fullmatch(name))
-    )
+    called = named or (not quantity and _is_record_name(name))
     distinct = len(np.unique(known))
     if _counts(known) or (n >= 20 and distinct == n and known.min() <= 1 and np.ptp(known) == n - 1):
         restarts = distinct < n

@@ -25,6 +25,8 @@ class Table:
     """The columns that the source declares to be categorical."""
     dates: set[int] = field(default_factory=set)
     """Those that it declares to be dates."""
+    labels: dict[int, dict[Any, str]] = field(default_factory=dict)
+    """For columns of codes, what the source says that each code means."""
     vetted: bool = False
     """Whether a program chose the columns, so that none is taken for an identifier by its values alone."""
     marked: list[tuple[int, int]] = field(default_factory=list)

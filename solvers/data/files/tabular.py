@@ -1,13 +1,15 @@
 """From a table to a data set: pick the target and the features, and encode text."""
 
+import itertools
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from solvers.data.dataset import Dataset
-from solvers.data.files import cells, missing, roles
+from solvers.data.files import cells, lookalikes, missing, numbers, roles
 from solvers.data.files.body import side_by_side
 from solvers.data.files.reading import COLUMN_LISTS, Reading, quoted, some
 from solvers.data.files.table import Table
@@ -35,6 +37,7 @@ def _values(table: Table, reading: Reading, european: bool) -> tuple[int, dict[i
     drop, keep, categorical = (
         {_find(c, reading) for c in getattr(options, option)} - {None} for option in COLUMN_LISTS
     )
+    _mark_missing(table, range(len(names)), reading)
     blank = {j for j, column in enumerate(table.columns) if column.dtype.kind != "f" and (column == "").all()}
     used = [j for j in range(len(names)) if j not in drop and j not in blank]
     if not used:
@@ -48,20 +51,26 @@ def _values(table: Table, reading: Reading, european: bool) -> tuple[int, dict[i
         reading.notes.append(f"The target is {quoted(names[target])}, as asked.")
     reading.target = names[target]
     decimal = options.decimal or cells.decimal_marks(table, used, european, reading)
-    reading.notes += ["Numbers have a decimal comma."] * (decimal == ",")
-    table.as_text([j for j in used if j in categorical or (table.body and table.body.decimal not in decimal)])
+    if decimal == ",":
+        reading.notes.append("Numbers have a decimal comma.")
+    reread = [j for j in used if j in categorical or (table.body and table.body.decimal not in decimal)]
+    table.as_text(reread)
+    _mark_missing(table, reread, reading)
+    numeric = keep | ({target} if options.task == "regression" else set())
+    lookalikes.apply_labels(table, [j for j in used if j in categorical or j not in numeric], categorical, reading)
     settled = keep | categorical | table.categories | {target}
     left_out = roles.unfit(table, [j for j in used if j not in settled], reading, target)
     left_out |= {j: "empty" for j in blank if table.names and table.names[j]}
     left_out |= {j: "as asked" for j in drop if j is not None and j != target}
     reading.left_out = {names[j]: why for j, why in sorted(left_out.items())}
     listed = [f"{quoted(name)} ({why})" for name, why in reading.left_out.items()]
-    reading.notes += (note := [f"Left out: {some(listed)}."] * bool(listed))
+    note = [f"Left out: {some(listed)}."] if listed else []
+    reading.notes += note
     values, strays = {}, {}
     for j in dict.fromkeys([target, *(j for j in used if j not in left_out)]):
         if j in table.categories:
             values[j] = cells.declared(table.columns[j], j == target and j not in categorical)
-        elif j in categorical:
+        elif j in categorical or lookalikes.are_ranges(table, j, j in numeric, reading):
             values[j] = cells.levels(table.columns[j], asked=True)
         else:
             values[j], row = cells.values(table.columns[j], decimal)
@@ -69,20 +78,33 @@ def _values(table: Table, reading: Reading, european: bool) -> tuple[int, dict[i
                 strays[j] = row
     if len(values) < 2:
         raise reading.refusal(" ".join(["No column is left to serve as a feature.", *note]))
-    _ask_of_strays(strays, table, reading)
+    _ask_of_strays(strays, decimal, table, reading)
+    lookalikes.doubt_mixed({j: values[j] for j in values if j not in categorical | table.categories}, reading)
+    lookalikes.doubt_padded(table, [j for j in values if j not in numeric and values[j].dtype.kind == "f"], reading)
+    missing.doubt_codes(values, reading)
     return target, values
 
 
-def _ask_of_strays(strays: dict[int, int], table: Table, reading: Reading) -> None:
+def _mark_missing(table: Table, columns: Iterable[int], reading: Reading) -> None:
+    decimal = reading.options.decimal or (table.body.decimal if table.body else ".")
+    for j in columns if reading.options.na_values else ():
+        table.columns[j] = missing.marked(table.columns[j], reading.options.na_values, decimal)
+
+
+def _ask_of_strays(strays: dict[int, int], decimal: str, table: Table, reading: Reading) -> None:
     for j, row in list(strays.items())[:5]:
-        name = reading.columns[j]
+        name, distinct = reading.columns[j], dict.fromkeys(table.columns[j][row:].tolist())
+        texts = (cell for cell in distinct if all(numbers.parse(cell, mark) is None for mark in decimal))
+        marks = list(itertools.islice(texts, 3))
         table.mark(row, j)
         reading.ask(
-            f"{table.place(row, j)} holds {quoted(table.columns[j][row])} among numbers. Correct it, or read the "
-            "column as categories (categorical=...), or leave it out (drop=...).",
+            f"{table.place(row, j)} holds {quoted(marks[0])} among numbers. Correct it, or treat it as missing "
+            f"(na_values=[{quoted(marks[0])}]), or read the column as categories (categorical=...), or leave it out "
+            "(drop=...).",
             {
                 f"Read {quoted(name)} as categories": {"categorical": [name]},
                 f"Leave out {quoted(name)}": {"drop": [name]},
+                **{label: remedy for mark in marks for label, remedy in missing.offer([mark]).items()},
             },
         )
     if others := [reading.columns[j] for j in strays][5:]:
