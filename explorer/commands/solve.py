@@ -34,6 +34,8 @@ def _pairs(flag: str, given: list[str], lists: tuple[str, ...] = ()) -> dict[str
             parsed = json.loads({"True": "true", "False": "false"}.get(value, value))
         except (ValueError, RecursionError):
             parsed = value
+        if name == "na_values" and not isinstance(parsed, list | str):
+            parsed = value  # a mark such as null or true is text
         result[name] = _listed(result[name]) + _listed(parsed) if name in lists and name in result else parsed
     return result
 
@@ -43,7 +45,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _data(arguments: Namespace, loss: str) -> solvers.Dataset:
-    reading = _pairs("--read", arguments.read, (*COLUMN_LISTS, "positive"))
+    reading = _pairs("--read", arguments.read, (*COLUMN_LISTS, "positive", "na_values"))
     data = solvers.load_dataset(arguments.data, **reading)
     regresses = loss in LOSSES and not LOSSES[loss].classifies
     if regresses and data.read_options is not None and len(data.classes) == 2:

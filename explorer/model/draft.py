@@ -55,7 +55,10 @@ def refused(name: str, why: str) -> Draft:
 
 
 def corrected(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The options after a change. A column joins a list and leaves the others, and None or [] clears an option."""
+    """Return the options after a change. None or [] clears an option.
+
+    A column joins its list and leaves the others. A mark of missing values joins those already given.
+    """
     result = dict(options)
     if changes.keys() & {"sheet", "header", "delimiter", "format", "encoding"}:  # the columns get other names
         result = {name: value for name, value in result.items() if name not in (*COLUMN_LISTS, "target", "positive")}
@@ -69,5 +72,7 @@ def corrected(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
         if name in COLUMN_LISTS:
             result |= {each: [c for c in result.get(each, ()) if c not in value] for each in COLUMN_LISTS}
             value = [*result[name], *value]
+        elif name == "na_values" and value:
+            value = list(dict.fromkeys([*result.get(name, ()), *value]))
         result[name] = value
     return {name: value for name, value in result.items() if value not in (None, [])}

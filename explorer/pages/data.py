@@ -1,5 +1,6 @@
 """The current data set, and a file of one's own: see what was understood, correct it, and use it."""
 
+import re
 from functools import partial
 from html import escape
 from typing import Any
@@ -22,7 +23,7 @@ from solvers.data.files.unpack import FORMATS
 from solvers.data.limits import UPLOAD_LIMITS
 
 _READING, _DESCRIBING = "Reading the file", "Describing the data"
-_TEXT, _TABLES = ("", "LIBSVM", "CSV", "ARFF"), ("CSV", "xlsx")
+_TEXT, _TABLES = ("", "LIBSVM", "CSV", "ARFF", "Stata", "SPSS", "SAS", "R"), ("CSV", "xlsx", "xls", "ods")
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "latin-1", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030", "euc-kr")
 # Each correction's label, help, fixed choices, and the formats that it applies to.
 _CORRECTIONS: dict[str, tuple[str, str, dict[str, Any], tuple[str, ...] | None]] = {
@@ -39,8 +40,13 @@ _CORRECTIONS: dict[str, tuple[str, str, dict[str, Any], tuple[str, ...] | None]]
         {"Drop the rows": "drop", "Fill in": "fill"},
         None,
     ),
-    "sheet": ("Sheet", "The sheet to read.", {}, ()),
-    "header": ("Header", "Whether the first row names the columns.", {"Yes": True, "No": False}, _TABLES),
+    "sheet": ("Sheet", "The sheet, data frame or matrix to read.", {}, ()),
+    "header": (
+        "Header",
+        "Whether the first row names the columns, or which line does.",
+        {"Yes": True, "No": False} | {f"Line {line}": line for line in range(2, 101)},
+        _TABLES,
+    ),
     "delimiter": (
         "Delimiter",
         "What separates the cells.",
@@ -107,6 +113,11 @@ class DataPage(Page):
 
     def _set_categories(self, names: list[str]) -> None:
         self._read(draft.corrected(self._options | {"categorical": []}, {"categorical": names}))
+
+    def _set_marks(self, typed: str) -> None:
+        # A comma between digits is a decimal comma, as in -99,9.
+        marks = [mark.strip() for mark in re.split(r"(?<!\d),|,(?!\d)", typed[:2000]) if mark.strip()]
+        self._read(draft.corrected(self._options | {"na_values": []}, {"na_values": marks}))
 
     def _toggle(self, name: str) -> None:
         out = self._draft and name in self._draft.reading.left_out
@@ -223,7 +234,7 @@ class DataPage(Page):
 
     def _corrections(self, reading: Reading) -> form.Node:
         columns = list(dict.fromkeys([*reading.columns[:_MAX_LISTED], *reading.columns[-1:]]))
-        found = {"target": columns, "sheet": reading.sheets[:_MAX_LISTED] * (len(reading.sheets) > 1)}
+        found = {"target": columns, "sheet": reading.sheets[:_MAX_LISTED] if len(reading.sheets) > 1 else []}
         fields: list[form.Child] = []
         for name, (label, help, fixed, formats) in _CORRECTIONS.items():
             value = self._options.get(name)
@@ -232,12 +243,20 @@ class DataPage(Page):
                 or found.get(name)
                 or (reading.format in formats if formats is not None else reading.format)
             ):
-                listed = dict.fromkeys([*found[name], *[value] * (value is not None)]) if name in found else {}
+                listed = (
+                    dict.fromkeys(each for each in [*found[name], value] if each is not None) if name in found else {}
+                )
                 # Positions stand for the values, since a column may be called anything.
                 choices = [("Automatic", None), *fixed.items(), *((str(each)[:60], each) for each in listed)]
+                if name == "header" and value not in (None, *fixed.values()):  # a later line, from a question's button
+                    choices.append((f"Line {value}", value))
                 values = [each for _, each in choices]
                 options = [form.Option(text, i) for i, (text, _) in enumerate(choices)]
                 fields.append(form.choice(label, help, values.index(value), options, partial(self._pick, name, values)))
+        if reading.format:
+            marks = ", ".join(self._options.get("na_values", ()))
+            help = "More marks of a missing value, such as *** or -999, with a comma and a space between them."
+            fields.append(form.entry("Marks for missing", help, marks, self._set_marks))
         fields.append(not _undecided(reading) and self._classes(reading))
         if reading.excerpt.columns:
             named = [form.Option(name[:60], name) for name in columns if name != reading.target]
@@ -256,14 +275,14 @@ def _undecided(reading: Reading) -> bool:
 
 def _credit(source: str, data: Dataset) -> list[str]:
     if source in download.DOWNLOADS:
-        return [download.CREDIT] * (not any(download.CREDIT in note for note in data.notes))
-    return ["Generated here from the settings and the data seed."] * (source not in (*BUNDLED, OWN_DATA))
+        return [] if any(download.CREDIT in note for note in data.notes) else [download.CREDIT]
+    return [] if source in (*BUNDLED, OWN_DATA) else ["Generated here from the settings and the data seed."]
 
 
 def _licence(source: str) -> str:
     if not (known := BUNDLED.get(source)):
         return ""
-    link = f' <a href="{known.url}" target="_blank" rel="noopener">{known.url}</a>' * bool(known.url)
+    link = f' <a href="{known.url}" target="_blank" rel="noopener">{known.url}</a>' if known.url else ""
     return f"<p>Licence: {escape(known.licence)}.{link}</p>"
 
 
@@ -273,10 +292,8 @@ def _remarks(attempt: Draft) -> list[str]:
         return []
     if len(classes) == 1:
         return ["Every target is the same: that is one class, and classification needs two."]
-    return [
-        "The targets will be fitted as numbers."
-        + " To classify, pick the positive classes." * bool(attempt.reading.classes)
-    ]
+    hint = " To classify, pick the positive classes." if attempt.reading.classes else ""
+    return [f"The targets will be fitted as numbers.{hint}"]
 
 
 page = DataPage

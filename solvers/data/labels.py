@@ -25,7 +25,8 @@ def _name(value: Any) -> str:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:30]) for name in names[:8]) + ", ..." * (len(names) > 8)
+    listed = ", ".join(repr(name[:30]) for name in names[:8])
+    return f"{listed}, ..." if len(names) > 8 else listed
 
 
 def read_targets(targets: Any, positive: object = None, task: str | None = None) -> tuple[Floats, list[str]]:

@@ -3,6 +3,10 @@
 from typing import NamedTuple
 
 
+class LimitError(ValueError):
+    """The data are larger than a limit."""
+
+
 class Limits(NamedTuple):
     file_bytes: int
     unpacked_bytes: int
@@ -16,8 +20,8 @@ class Limits(NamedTuple):
             if size > (limit := getattr(self, name)):
                 if name.endswith("bytes"):
                     what = "The file" if name == "file_bytes" else "Unpacked, the file"
-                    raise ValueError(f"{what} is larger than the limit of {limit / 1e6:,.6g} MB.")
-                raise ValueError(f"The data have at least {size:,.0f} {name}, and the limit is {limit:,}.")
+                    raise LimitError(f"{what} is larger than the limit of {limit / 1e6:,.6g} MB.")
+                raise LimitError(f"The data have at least {size:,.0f} {name}, and the limit is {limit:,}.")
 
 
 LIMITS = Limits(2 * 10**9, 2 * 10**9, 10**7, 10**7, 2 * 10**8)

@@ -17,9 +17,11 @@ from solvers.data.named import is_named, load_named
 def load_dataset(source: Any, **options: Any) -> Dataset:
     """A data set from its name, a file's path, a scikit-learn Bunch, or a data frame or array with its target.
 
-    A file may be CSV, TSV, xlsx, ARFF, LIBSVM, Parquet, MATLAB or npz, and may be packed. The result's `notes` say
-    what was understood, and these options correct it: target, positive, task, missing, drop, keep, categorical,
-    header, delimiter, decimal, encoding, sheet, format, zero_based and n_features.
+    A file may be CSV, TSV, xlsx, xls, ods, ARFF, LIBSVM, Parquet, Stata, SPSS, SAS, R, MATLAB, npz, MatrixMarket or
+    idx, and may be packed. The result's `notes` say what was understood, and these options correct it: target,
+    positive, task, missing, na_values, drop, keep, categorical, header, delimiter, decimal, encoding, sheet, format,
+    zero_based and n_features. For example, `na_values=["***", -999]` adds marks of a missing value, and `header=5`
+    takes the names of the columns from line 5, counted from 1.
     """
     checked = checked_options(options)
     if is_named(source):
@@ -29,7 +31,7 @@ def load_dataset(source: Any, **options: Any) -> Dataset:
     if not isinstance(source, str | os.PathLike):
         return frames.read(source, Reading("data", checked))
     path = Path(source).expanduser()
-    reading = Reading(path.name, checked)
+    reading = Reading(path.name, checked, path=path)
     try:
         reading.limits.check(file_bytes=path.stat().st_size)
         with path.open("rb") as file:

@@ -2,19 +2,47 @@
 
 import itertools
 import re
+from collections.abc import Callable
 
 from solvers.data.dataset import Dataset
-from solvers.data.files import arff, delimited, libsvm, matlab, npz, parquet, unpack, workbook
+from solvers.data.files import (
+    arff,
+    calamine,
+    delimited,
+    idx,
+    libsvm,
+    matlab,
+    matrix_market,
+    npz,
+    parquet,
+    r_data,
+    readstat,
+    unpack,
+    variables,
+    xlsx,
+)
 from solvers.data.files.reading import Excerpt, Reading
 from solvers.data.files.table import SHOWN_ROWS
 
+_BINARY: list[tuple[Callable[[bytes], object], Callable[[bytes, Reading], Dataset]]] = [
+    (parquet.looks_like, parquet.read),
+    (matlab.looks_like, matlab.read),
+    (calamine.looks_like_xls, calamine.read_xls),
+    (readstat.kind_of, readstat.read),
+    (r_data.looks_like, r_data.read),
+    (idx.looks_like, idx.read),
+]
+"""The binary formats, which are known by their first bytes."""
 _OTHER_BINARY = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF",
     b"\x93NUMPY": "a single NumPy array",
     b"\x89HDF": "an HDF5 file",
     b"ARROW1": "a Feather file",
+    b"SQLite format 3": "an SQLite database",
+    b"**COMPRESSED**": "a SAS CPORT file, which only SAS can open",
+    bytes(12) + b"\xc2\xea\x81\x63": "a SAS catalogue, which holds formats and no data",
 }
+_MAX_ARRAY_FILES = 4
 _OTHER_TEXT = {
     r"<(!doctype|html|\?xml)": "a web page or XML",
     r'\{\s*+"|\[\s*+[\[{]': "JSON",
@@ -37,10 +65,9 @@ def _read(content: bytes, reading: Reading, nested: bool = False) -> Dataset:
     content = unpack.decompressed(content, reading)
     if content.startswith(b"PK\x03\x04") and not nested:
         return _read_archive(content, reading)
-    if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content[:4096]):
-        return parquet.read(content, reading)
-    if content[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or re.match(rb"MATLAB \d\.\d MAT-file", content):
-        return matlab.read(content, reading)
+    for looks_like, read in _BINARY:
+        if looks_like(content):
+            return read(content, reading)
     other = next((name for magic, name in _OTHER_BINARY.items() if content.startswith(magic)), None)
     content = b"" if other else unpack.normalised(content, reading)
     # The format shows in the first lines, unless they are comments or blank.
@@ -52,6 +79,8 @@ def _read(content: bytes, reading: Reading, nested: bool = False) -> Dataset:
     if not text or text.isspace():
         raise ValueError("The file is empty.")
     try:
+        if not reading.options.format and matrix_market.looks_like(content):
+            return matrix_market.read(content, reading)
         if not reading.options.format and arff.looks_like(text):
             return arff.read(content.decode() if end else text, reading)
         sparse = reading.options.format == "libsvm" if reading.options.format else libsvm.looks_like(text)
@@ -76,15 +105,24 @@ def _read_archive(content: bytes, reading: Reading) -> Dataset:
     archive = unpack.archive(content, reading.limits)
     names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
     if "xl/workbook.xml" in names:
-        return workbook.read(content, archive, reading)
+        return xlsx.read(content, archive, reading)
+    if {"mimetype", "content.xml"} <= set(names):
+        return calamine.read_ods(content, archive, reading)
+    if "xl/workbook.bin" in names:
+        raise ValueError("This is a binary Excel workbook (xlsb). Save it as xlsx.")
     if "experiment.json" in names:
         raise ValueError("This is a saved experiment, not a data set. Open it on the Share page.")
     if any(name.endswith(".npy") for name in names):
         return npz.read(archive, reading)
-    if len(names) != 1:
+    if len(names) == 1:
+        return _read(unpack.extracted(archive, names[0]), reading, nested=True)
+    # MNIST and MatrixMarket keep the features in one file and the targets in another.
+    arrays = {}
+    for name in names if len(names) <= _MAX_ARRAY_FILES else ():
+        inner = unpack.decompressed(unpack.extracted(archive, name), reading)
+        if not (kind := next((each for each in (idx, matrix_market) if each.looks_like(inner)), None)):
+            break
+        arrays[re.sub(r"(\.(mtx|idx|gz|bz2|xz))+$", "", name.rpartition("/")[2])] = kind.array(inner, reading)
+    if not names or len(arrays) < len(names):
         raise ValueError(f"This zip archive holds {len(names)} files. Give one file, as {unpack.FORMATS}.")
-    try:
-        inner = archive.read(names[0])
-    except unpack.DAMAGED:
-        raise ValueError("This zip archive is damaged or needs a password.") from None
-    return _read(inner, reading, nested=True)
+    return variables.read(arrays, reading)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import struct
 import warnings
 import zlib
@@ -14,7 +15,7 @@ import scipy.sparse as sp
 from solvers.data.dataset import Dataset
 from solvers.data.files import npz, unpack, variables
 from solvers.data.files.reading import Reading
-from solvers.data.limits import Limits
+from solvers.data.limits import LimitError, Limits
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
@@ -26,6 +27,42 @@ class _DamagedError(Exception):
     pass
 
 
+def looks_like(content: bytes) -> bool:
+    return _is_version_5(content) or _version_4_header(content, 0) is not None
+
+
+def _is_version_5(content: bytes) -> bool:
+    """Return True for version 5, whose header all later versions keep."""
+    return content[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or bool(re.match(rb"MATLAB \d\.\d MAT-file", content))
+
+
+def _version_4_header(content: bytes, at: int) -> tuple[int, int] | None:
+    """Return the entries and the end of the matrix that starts at an offset, or None if none does.
+
+    Version 4 has no signature. A matrix starts with its type, shape, whether it is complex, and its name.
+    """
+    for order, machine in (("<", 0), (">", 1000)):
+        code, rows, columns, imaginary, length = struct.unpack(order + "5i", content[at : at + 20].ljust(20, b"\xff"))
+        precision, kind = divmod(code - machine, 10)
+        sound = 0 <= precision < 6 and kind < 3 and min(rows, columns) >= 0 and imaginary in (0, 1)
+        if sound and 1 < length < 1000 and re.fullmatch(rb"[ -~]+\0+", content[at + 20 : at + 20 + length]):
+            size = rows * columns * (8, 4, 4, 2, 2, 1)[precision] * (2 if imaginary and kind != 2 else 1)
+            return rows * columns // (3 if kind == 2 else 1), at + 20 + length + size
+    return None
+
+
+def _checked_version_4(content: bytes, limits: Limits) -> bytes:
+    at = 0
+    while at < len(content):
+        if not (header := _version_4_header(content, at)):
+            raise _DamagedError
+        limits.check(entries=header[0])
+        at = header[1]
+    if at > len(content):
+        raise _DamagedError
+    return content
+
+
 def read(content: bytes, reading: Reading) -> Dataset:
     from scipy.io import loadmat
 
@@ -34,13 +71,18 @@ def read(content: bytes, reading: Reading) -> Dataset:
         raise ValueError("This is a MATLAB 7.3 file. Save it again with: save('data.mat', 'X', 'y', '-v7')")
     damaged = ValueError("This MATLAB file is cut off or damaged.")
     try:
-        sound = b"".join([content[:128], *_variables(content, reading.limits)])
+        if _is_version_5(content):
+            sound = b"".join([content[:128], *_variables(content, reading.limits)])
+        else:
+            sound = _checked_version_4(content, reading.limits)
     except (_DamagedError, struct.error, zlib.error):
         raise damaged from None
     try:
         with warnings.catch_warnings(action="ignore"):
             loaded = loadmat(io.BytesIO(sound))
         stored = {name: _array(value, reading.limits) for name, value in loaded.items() if not name.startswith("__")}
+    except LimitError:
+        raise
     except Exception:  # SciPy's reader fails in many ways
         raise damaged from None
     if not stored:
@@ -50,6 +92,7 @@ def read(content: bytes, reading: Reading) -> Dataset:
 
 def _array(value: Any, limits: Limits) -> Any:
     if sp.issparse(value):
+        limits.check(rows=value.shape[0], columns=value.shape[1])
         S = value.tocsc()
         parts = {"data": S.data, "indices": S.indices, "indptr": S.indptr, "shape": S.shape, "format": "csc"}
         return npz.sparse_matrix(parts, limits)

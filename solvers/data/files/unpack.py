@@ -26,7 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HELD_UNCHECKED = 64 * 2**20
-FORMATS = "CSV, TSV, xlsx, ARFF, LIBSVM, Parquet, MATLAB or npz"
+FORMATS = "CSV, TSV, xlsx, xls, ods, ARFF, LIBSVM, Parquet, Stata, SPSS, SAS, R, MATLAB, npz, MatrixMarket or idx"
 DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 """What the standard library raises for a cut-off, corrupt or encrypted archive."""
 
@@ -62,6 +62,13 @@ def archive(content: bytes, limits: Limits) -> zipfile.ZipFile:
         raise ValueError("This archive is cut off or damaged, or needs a password.") from None
     limits.check(unpacked_bytes=size)
     return opened
+
+
+def extracted(opened: zipfile.ZipFile, name: str) -> bytes:
+    try:
+        return opened.read(name)
+    except DAMAGED:
+        raise ValueError("This zip archive is damaged or needs a password.") from None
 
 
 def _measure(opened: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:

@@ -1,57 +1,78 @@
-"""From named arrays, as NumPy, MATLAB and scikit-learn keep them, to a data set."""
+"""From named arrays, as NumPy, MATLAB, R and scikit-learn keep them, to a data set."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import scipy.sparse as sp
 
 from solvers import checks
 from solvers.data.dataset import Dataset
-from solvers.data.files import missing
+from solvers.data.files import missing, pairing
 from solvers.data.files.reading import Reading, quoted, some
 from solvers.data.files.table import from_array
 from solvers.data.files.tabular import to_dataset
 
-_MATRIX_NAMES = ("x", "a", "data", "features", "x_train", "xtrain", "arr_0")
-_TARGET_NAMES = ("y", "b", "target", "targets", "label", "labels", "y_train", "ytrain", "arr_1")
+_ONE_MATRIX = ("MatrixMarket",)
+"""The formats that have no room for targets beside a sparse matrix."""
 
 
-def read(stored: dict[str, Any], reading: Reading) -> Dataset:
+def read(stored: dict[str, Any], reading: Reading, columns: Mapping[str, Sequence[str]] | None = None) -> Dataset:
+    """`columns` has the names of the columns of any matrix that comes with them."""
     labels = stored.pop("feature_names", None)
-    matrices = [name for name, array in stored.items() if array.ndim == 2 and min(array.shape) > 1]
-    found = some([f"{quoted(name)} {array.shape}" for name, array in stored.items()], 8) or "no array"
-    if not (name := _pick(stored, _MATRIX_NAMES, matrices)) or stored[name].ndim != 2 or 0 in stored[name].shape:
-        raise ValueError(f"Save the matrix as X and the targets as y. The file holds {found}.")
-    X = stored.pop(name)
-    usual = _pick(stored, _TARGET_NAMES, [])
+    name = pairing.matrix(stored, reading)
+    X = stored[name]
+    names = (columns or {}).get(name) if labels is None else labels.astype(str).ravel().tolist()
+    usual = pairing.expected_targets(name, stored)
     if usual and stored[usual].shape == (1, X.shape[1]) and X.shape[0] != X.shape[1]:
-        X = X.T
+        X, names = X.T, names if labels is not None else None
         reading.notes.append(f"{quoted(name)} has a column for each target, so it is transposed.")
     reading.limits.check(rows=X.shape[0], columns=X.shape[1])
-    vectors, asked = _vectors(stored, X.shape[0]), reading.options.target
-    reading.columns = list(vectors)
-    if vectors and asked is not None:
-        target: str | None = checks.one_of("target", asked, vectors)
-    else:
-        target = _pick(stored, _TARGET_NAMES, [*vectors])
-    if target is None and not vectors and not sp.issparse(X):
-        return to_dataset(from_array(X), reading)
-    if target is None or target not in vectors:
-        raise reading.refusal(
-            f"The file needs an array y with one target for each of the {X.shape[0]:,} rows. It holds {found}."
-            + " Name the targets (target=...)." * bool(vectors),
-            {f"Predict {quoted(each)}": {"target": each} for each in list(vectors)[:8]},
-        )
-    reading.target = target
-    reading.notes.append(f"The target is the array {quoted(target)}.")
-    if others := [quoted(each) for each in stored if each != target and reading.format == "MATLAB"]:
+    n = X.shape[0]
+    reading.columns = [each for each in stored if each != name and stored[each].shape in ((n,), (n, 1), (1, n))]
+    if not reading.columns and not usual:
+        if not sp.issparse(X):
+            _note_unused(stored, name, None, reading)
+            table = from_array(X)
+            table.names = [each or "" for each in names] if columns and names and len(names) == X.shape[1] else None
+            return to_dataset(table, reading)
+        if len(stored) == 1 and reading.format in _ONE_MATRIX:
+            return _with_target_column(X, reading)
+    reading.target = pairing.target(name, n, stored, reading)
+    reading.notes.append(f"The target is the array {quoted(reading.target)}.")
+    _note_unused(stored, name, reading.target, reading)
+    return _dataset(X, stored[reading.target], names, reading)
+
+
+def _note_unused(stored: Mapping[str, Any], name: str, target: str | None, reading: Reading) -> None:
+    if others := [quoted(each) for each in stored if each not in (name, target)]:
         reading.notes.append(f"The features are {quoted(name)}. Not used: {some(others)}.")
-    y = vectors[target]
+
+
+def _with_target_column(X: Any, reading: Reading) -> Dataset:
+    """Take the targets out of a sparse matrix, which stays sparse."""
+    width, asked = X.shape[1], reading.options.target
+    if isinstance(asked, str) and asked.removeprefix("column ").isdecimal() and asked.startswith("column "):
+        asked = int(asked.removeprefix("column ")) - 1
+    j = checks.whole("target", -1 if asked is None else asked, at_least=-width, at_most=width - 1) % width
+    if width < 2:
+        raise ValueError("The matrix has only one column, and a target and a feature need two.")
+    reading.columns = [f"column {k + 1}" for k in dict.fromkeys([*range(min(width, 300)), width - 1])]
+    reading.target = f"column {j + 1}"
+    how = (
+        "the last column. To use another file's targets, give a zip archive of the two" if asked is None else "as asked"
+    )
+    reading.notes.append(f"The target is {quoted(reading.target)}, {how}.")
+    return _dataset(X[:, np.delete(np.arange(width), j)], X[:, [j]], None, reading)
+
+
+def _dataset(X: Any, y: Any, names: Sequence[str] | None, reading: Reading) -> Dataset:
+    y = (y.toarray() if sp.issparse(y) else y).ravel()
     if "c" in (X.dtype.kind, y.dtype.kind):
         raise ValueError("The data must be real numbers, not complex ones.")
     y = y.astype(float) if y.dtype.kind in "fiub" else y.astype(str).astype(object)
     X, y = missing.in_matrix(X.tocsr() if sp.issparse(X) else X if X.dtype.kind in "fiub" else _numbers(X), y, reading)
-    return reading.dataset(X, reading.labels(y), None if labels is None else labels.astype(str).ravel().tolist())
+    return reading.dataset(X, reading.labels(y), names)
 
 
 def _numbers(X: Any) -> Any:
@@ -59,14 +80,3 @@ def _numbers(X: Any) -> Any:
         return X.astype(float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"X must be a regular array of numbers: {error}.") from None
-
-
-def _vectors(stored: Mapping[str, Any], n: int) -> dict[str, Any]:
-    fitting = {name: array for name, array in stored.items() if array.shape in ((n,), (n, 1), (1, n))}
-    return {name: (array.toarray() if sp.issparse(array) else array).ravel() for name, array in fitting.items()}
-
-
-def _pick(stored: Mapping[str, Any], names: tuple[str, ...], candidates: list[str]) -> str | None:
-    """The array with a usual name, or else the only one that fits."""
-    usual = [name for wanted in names for name in stored if name.casefold() == wanted]
-    return usual[0] if usual else candidates[0] if len(candidates) == 1 else None
