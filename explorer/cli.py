@@ -65,7 +65,7 @@ def parser(solving: bool = True) -> Parser:
     solve.add_argument("--seed", type=int, default=0)
     pairs = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
     solve.add_argument("--option", help="an option of the method, such as multiplier=4", **pairs)  # type: ignore[arg-type]
-    reading = "how to read the file, such as target=label; drop, keep, categorical and positive may be repeated"
+    reading = "how to read the file, as in target=label; drop, keep, categorical, positive and na_values may repeat"
     solve.add_argument("--read", help=reading, **pairs)  # type: ignore[arg-type]
     solve.add_argument("--json", action="store_true", help="print one JSON object")
     return main

@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 from axe_playwright_python.sync_playwright import Axe
+from support.files import WRITERS
 
 PASSENGERS = "case,<b>Survived</b>,age,port\n" + "".join(
     f"{i + 1},{i % 2},{'?' if i == 20 else 20 + i % 7},{'SCQ'[i % 3]}\n" for i in range(24)
@@ -113,3 +114,31 @@ def test_small_targets_from_a_parquet_file_are_mended_in_one_click(open_tab):
     assert tab.finish() == ["converged"]
     gaps = tab.column("Primal gap", "FISTA", "gap")
     assert gaps[-1] <= 1e-8 * gaps[0]
+
+
+def test_files_from_other_programs_can_be_uploaded(open_tab):
+    tab = open_page(open_tab)
+    assert not tab.page.locator("input[type=file]").get_attribute("accept")
+    for rows, kind in enumerate(("xls", "ods", "dta", "sav", "sas7bdat", "mtx", "idx", "mat-4", "rda"), 3):
+        name, write = WRITERS[kind]
+        frame = pd.DataFrame(np.random.default_rng(0).random((rows, 3)), columns=["a", "b", "y"])
+        tab.upload(f"table.{kind}", write(frame))
+        tab.see(f"{name}: {rows} samples × 2 features")
+    tab.press("Use these data")
+    tab.see("table.rda (11 × 2)")
+
+
+def test_marks_for_missing_and_the_line_of_the_header_are_set_in_the_page(open_tab):
+    tab = open_page(open_tab)
+    tab.upload("means.csv", b"one,two,three\nJan,Feb,Dec\n.8,.6,.9\n.9,.5,.8\n.7,-9,1.4\n1.2,1.4,***\n")
+    tab.see("holds '***' among numbers")
+    assert "=" not in tab.page.locator(".data-page").inner_text()
+    check_access(tab)
+    tab.press("Treat '***' as missing")
+    tab.press("Drop those rows")
+    tab.see("CSV: 3 samples")
+    assert tab.field("Marks for missing").input_value() == "***"
+    tab.type("Marks for missing", "***, -9")
+    tab.see("CSV: 2 samples")
+    tab.choose("Header", "Line 2")
+    tab.see("The target is 'Dec'")

@@ -16,6 +16,7 @@ import scipy.io
 import scipy.sparse as sp
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from support.files import WRITERS, in_memory, matrix_market, zipped
 
 from explorer.model.settings import defaults
 from explorer.sharing import experiment, link
@@ -101,7 +102,8 @@ OPTIONS = st.just({}) | st.fixed_dictionaries(
         **{name: st.sampled_from(choices) for name, choices in CHOICES.items() if name != "format"},
         **{name: st.lists(COLUMN, max_size=1) for name in ("drop", "keep", "categorical")},
         "target": COLUMN,
-        "header": st.booleans(),
+        "header": st.booleans() | st.integers(2, 5),
+        "na_values": st.lists(CELLS, max_size=2),
     },
 )
 RARE_OPTIONS = st.fixed_dictionaries(
@@ -168,7 +170,9 @@ def test_format_detection(parts, options):
 
 @fuzz
 @given(
-    tables() | mutated('Title\nid,a,kind,y\n1,0.5,"p",0\n2,1.5,q,1\n3,2,p,1\n4,7,q,0\n5,1,q,0\n', CELLS),
+    tables()
+    | mutated("Source,us\n\n# a, b\n#\nland,2019,2020,2021\nA,1.5,2,3\nB,5-,2,3\nC,4,4,1\n", CELLS)
+    | mutated('Title\nid,a,kind,y\n1,0.5,"p",0\n2,1.5,q,1\n3,2,p,1\n4,7,q,0\n5,1,q,0\n', CELLS),
     OPTIONS,
     st.just({}) | RARE_OPTIONS,
 )
@@ -191,17 +195,15 @@ def test_arff(text, options):
     check(text, options)
 
 
-def saved(write):
-    write(out := io.BytesIO())
-    return out.getvalue()
-
-
 FRAME = pd.DataFrame({"a": [1.5, 2, 3], "b": ["p", "q", "p"], "y": [0, 1, 1]})
+NUMBERS = FRAME.assign(b=[4.0, 0, 7]).astype(float)
 VARIABLES = {"X": sp.eye(3).tocsc(), "y": [0, 1, 1], "c": np.array(["p", "q", "p"], dtype=object)}
 BINARY = {
-    "mat": b"MATLAB 5.0 MAT-file".ljust(116) + saved(lambda out: scipy.io.savemat(out, VARIABLES))[116:],
-    "npz": saved(lambda out: np.savez(out, X=np.eye(3), y=[0, 1, 1])),
+    "mat": b"MATLAB 5.0 MAT-file".ljust(116) + in_memory(lambda out: scipy.io.savemat(out, VARIABLES))[116:],
+    "npz": in_memory(lambda out: np.savez(out, X=np.eye(3), y=[0, 1, 1])),
     "parquet": FRAME.to_parquet(compression=None),
+    "delta": FRAME.to_parquet(compression=None, use_dictionary=False, column_encoding={"b": "DELTA_BYTE_ARRAY"}),
+    **{kind: WRITERS[kind][1](NUMBERS) for kind in ("mat-4", "idx")},
 }
 
 
@@ -210,6 +212,31 @@ BINARY = {
 @given(st.data())
 def test_binary_formats(kind, data):
     check(data.draw(mutated(BINARY[kind], st.binary(min_size=1, max_size=2))))
+
+
+@pytest.mark.parametrize("kind", ["xls", "dta", "sav", "por", "xpt", "sas7bdat", "rds"])
+@settings(fuzz, max_examples=max(3, fuzz.max_examples // 40))  # each starts a process
+@given(st.data())
+def test_formats_with_a_parser_of_their_own(kind, data):
+    original = WRITERS[kind][1](FRAME.astype({"b": "category"}) if kind == "rds" else NUMBERS)
+    check(data.draw(mutated(original, st.binary(min_size=1, max_size=2))))
+
+
+@pytest.mark.parametrize("kind", ["ods", "xlsx"])
+@settings(fuzz, max_examples=fuzz.max_examples // 4)
+@given(st.data())
+def test_the_xml_of_workbooks(kind, data):
+    content = WRITERS[kind][1](FRAME) if kind == "ods" else in_memory(FRAME.to_excel)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    name = "content.xml" if kind == "ods" else "xl/worksheets/sheet1.xml"
+    check(zipped(members | {name: data.draw(mutated(members[name].decode(), CELLS))}))
+
+
+@settings(fuzz, max_examples=fuzz.max_examples // 10)
+@given(mutated(matrix_market(sp.coo_matrix(NUMBERS.to_numpy())).decode(), CELLS), OPTIONS)
+def test_matrix_market(text, options):
+    check(text, options)
 
 
 WORDS = CELLS | st.sampled_from(
@@ -310,7 +337,7 @@ def test_saved_experiments(data):
         node[key] = data.draw(JSON)
         members["experiment.json"] = json.dumps(index)
     else:
-        members[data.draw(st.sampled_from(sorted(members)))] = saved(lambda out: np.save(out, data.draw(ARRAYS)))
+        members[data.draw(st.sampled_from(sorted(members)))] = in_memory(lambda out: np.save(out, data.draw(ARRAYS)))
     with zipfile.ZipFile(out := io.BytesIO(), "w") as target:
         for name, content in members.items():
             target.writestr(name, content)

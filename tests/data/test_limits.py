@@ -14,8 +14,12 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import scipy.io
+import scipy.sparse as sp
+from support import files
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
@@ -126,6 +130,47 @@ def npz(**arrays):
     return out.getvalue()
 
 
+def patched(content, old, new):
+    assert old in content
+    return content.replace(old, new, 1)
+
+
+def repeated_ods(rows, columns):
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"/>'
+    return files.ods(Data=[f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'])
+
+
+def far_xls():
+    """Two cells in opposite corners, further apart than Excel allows."""
+    content = files.xls(Data=[[1.5], [], [None] * 9 + [1.5]])
+    return patched(content, struct.pack("<HHH", 10, 2, 9), struct.pack("<HHH", 10, 65535, 1000))
+
+
+def r_sequence(length):
+    """R's compact form of 1:length."""
+
+    def symbol(name):
+        return struct.pack(">III", 1, 0x40009, len(name)) + name
+
+    head = b"X\n" + struct.pack(">IIII", 3, 0x40202, 0x30500, 5) + b"UTF-8" + struct.pack(">II", 238, 2)
+    about = symbol(b"compact_intseq") + struct.pack(">I", 2) + symbol(b"base") + struct.pack(">5I", 2, 13, 1, 13, 254)
+    return head + about + struct.pack(">II3dI", 14, 3, length, 1, 1, 254)
+
+
+def repeated_text():
+    """600 MB of text, of which the delta encoding keeps one megabyte."""
+    texts = pa.chunked_array([pa.array(["x" * 10**6] * 10)] * 60)
+    options = {"use_dictionary": False, "column_encoding": {"a": "DELTA_BYTE_ARRAY"}, "data_page_size": 10**9}
+    return files.in_memory(lambda out: pq.write_table(pa.table({"a": texts, "y": np.arange(600)}), out, **options))
+
+
+def with_rows(kind, rows):
+    """A file of 77 rows, whose header gives another number."""
+    content = files.WRITERS[kind][1](pd.DataFrame(np.ones((77, 5)), columns=list("abcde")))
+    return content.replace(struct.pack("<I", 77), struct.pack("<I", rows))
+
+
+MARKET = "%%MatrixMarket matrix "
 ARFF = "@relation r\n" + "".join(f"@attribute a{j} real\n" for j in range(10_000)) + "@data\n"
 HUGE = {
     "deflate-understated": (lambda: zip_of("a.csv", deflated(bytes(10**7), 200), zipfile.ZIP_DEFLATED, 100), "damaged"),
@@ -156,6 +201,21 @@ HUGE = {
     ),
     "xlsx-row": (lambda: workbook(b"<row>" + b"<c/>" * 10**7 + b"</row>"), "limit"),
     "xlsx-corner": (lambda: workbook(b'<row><c r="XFD1"><v>1</v></c></row>' * 3000), "entries, and the limit"),
+    "xlsx-far-row": (lambda: workbook(b'<row r="999999999999"><c><v>1</v></c></row>'), "rows, and the limit"),
+    "ods-repeats": (lambda: repeated_ods(90_000, 1000), "entries, and the limit"),
+    "ods-rows": (lambda: repeated_ods(10**9, 2), "rows, and the limit"),
+    "xls-corner": (far_xls, "limit"),
+    "stata": (lambda: with_rows("dta", 10**9), "rows, and the limit"),
+    "spss": (lambda: with_rows("sav", 10**9), "rows, and the limit"),
+    "sas": (lambda: with_rows("sas7bdat", 10**9), "rows, and the limit"),
+    "r-sequence": (lambda: r_sequence(2 * 10**9), "limit"),
+    "matrix-market-dense": (lambda: MARKET + "array real general\n100000 100000\n1\n", "entries, and the limit"),
+    "matrix-market-sparse": (lambda: MARKET + "coordinate real general\n2 2000000000 1\n1 1 1\n", "limit"),
+    "matrix-market-short": (lambda: MARKET + "coordinate real general\n9000 9000 39000000\n1 1 1\n", "cut off"),
+    "idx": (lambda: struct.pack(">4I", 0x803, 10**6, 1000, 1000), "entries, and the limit"),
+    "matlab-4": (lambda: struct.pack("<5i", 0, 10**5, 10**5, 0, 2) + b"X\0", "entries, and the limit"),
+    "matlab-4-sparse": (lambda: files.matlab_4(X=sp.coo_matrix((2, 2 * 10**9))), "columns, and the limit"),
+    "parquet-delta": (repeated_text, "limit"),
 }
 
 
@@ -170,6 +230,11 @@ N = 200_000
 TABLE = "a,b,y\n1,2,0\n3,4,1\n"
 SLOW = {
     "comments": "% \n" * N + TABLE,
+    "unspaced-comments": "#a\n" * N + TABLE,
+    "brackets-in-a-comment": "# " + "(" * N + "\n" + TABLE,
+    "preamble": "a,b\n\n" * N + TABLE,
+    "ranges": TABLE + "1," + "1" * (N // 2) + "-,1\n",
+    "matrix-market": MARKET + "array real general\n" + "%\n" * N + "1 1\n" + " " * N + "1" * N + "x\n",
     "blanks": " " * N + "\n" * N + TABLE,
     "percent-signs": "%" * N + "x\n" + TABLE,
     "quotes": TABLE + '"' * N + "\n",

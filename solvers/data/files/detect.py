@@ -24,7 +24,8 @@ from solvers.data.files import (
 from solvers.data.files.reading import Excerpt, Reading
 from solvers.data.files.table import SHOWN_ROWS
 
-_BINARY: list[tuple[Callable[[bytes], object], Callable[[bytes, Reading], Dataset]]] = [
+_Readers = list[tuple[Callable[[bytes], object], Callable[[bytes, Reading], Dataset]]]
+_BINARY: _Readers = [
     (parquet.looks_like, parquet.read),
     (matlab.looks_like, matlab.read),
     (calamine.looks_like_xls, calamine.read_xls),
@@ -33,6 +34,12 @@ _BINARY: list[tuple[Callable[[bytes], object], Callable[[bytes, Reading], Datase
     (idx.looks_like, idx.read),
 ]
 """The binary formats, which are known by their first bytes."""
+_TEXT: _Readers = [
+    (matrix_market.looks_like, matrix_market.read),
+    (readstat.kind_of, readstat.read),
+    (r_data.looks_like, r_data.read),
+]
+"""Those that are known by their first characters, once decoded. SPSS and R have text forms too."""
 _OTHER_BINARY = {
     b"%PDF": "a PDF",
     b"\x93NUMPY": "a single NumPy array",
@@ -63,6 +70,7 @@ def read_bytes(content: bytes, reading: Reading) -> Dataset:
 
 def _read(content: bytes, reading: Reading, nested: bool = False) -> Dataset:
     content = unpack.decompressed(content, reading)
+    content = unpack.decompressed(content, reading)  # R packs its files itself, and people pack them again
     if content.startswith(b"PK\x03\x04") and not nested:
         return _read_archive(content, reading)
     for looks_like, read in _BINARY:
@@ -79,8 +87,9 @@ def _read(content: bytes, reading: Reading, nested: bool = False) -> Dataset:
     if not text or text.isspace():
         raise ValueError("The file is empty.")
     try:
-        if not reading.options.format and matrix_market.looks_like(content):
-            return matrix_market.read(content, reading)
+        for looks_like, read in () if reading.options.format else _TEXT:
+            if looks_like(content):
+                return read(content, reading)
         if not reading.options.format and arff.looks_like(text):
             return arff.read(content.decode() if end else text, reading)
         sparse = reading.options.format == "libsvm" if reading.options.format else libsvm.looks_like(text)

@@ -63,7 +63,7 @@ def find(head: list[Row], comments: Sequence[Comment], reading: Reading, unit: s
         _offer(f"{unit.capitalize()} {head[0][0]} is taken for units, and skipped.", head[0][0], reading, unit)
         head, rows = head[1:], rows[1:]
     if (later := _later_header(rows, written)) is not None:
-        _offer(f"{unit.capitalize()} {head[later][0]} has only text, above numbers.", head[later][0], reading, unit)
+        _offer(f"{unit.capitalize()} {head[later][0]} is unlike the rows below it.", head[later][0], reading, unit)
     names = (first[0].removeprefix("# ").lstrip(), *first[1:])
     unquoted = [name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name for name in names]
     return Top(width, unquoted, written, head)
@@ -135,36 +135,33 @@ def _is_title(rows: list[list[str]], width: int, used: int) -> bool:
     return short and not any(map(is_number, following)) and not all(map(is_number, words))
 
 
-def _extent(cells: list[str]) -> int:
-    """Return the number of cells up to the last filled one."""
-    return next(j for j in range(len(cells), 0, -1) if cells[j - 1])
-
-
 def _preamble(head: list[Row], rows: list[list[str]], width: int, headless: bool) -> int:
-    """Count the rows above the header that have cells of their own, such as "Last updated, 2024-01-31"."""
-    extents = [_extent(cells) for _, cells in head]
-    reach = max((extent for extent in extents if extent <= width), default=0)
-    widest = 0
+    """Count the rows above the header that have cells of their own, such as "Last updated, 2024-01-31".
+
+    The header is fuller than any of them, or else follows a blank line when none of them looks like data.
+    """
+    sizes = [0 if any(cells[width:]) else sum(map(bool, cells)) for _, cells in head]
+    count = 0
     for i, (line, cells) in enumerate(head[:-1]):
-        fits = len(cells) >= width >= extents[i]
-        after_gap = i > 1 and line > head[i - 1][0] + 1
-        if i and fits and headless:
-            return i if all(len(above) != width for _, above in head[:i]) else 0
-        if i and fits and (extents[i] > widest or after_gap) and cells != head[0][1]:
-            below = [row for row in rows[i + 1 : i + 21] if len(row) == width]
-            verdict = judge(rows[i][:width], below)
-            numeric = [j for j, cell in enumerate(below[0] if below else ()) if is_number(cell)]
-            if extents[i] > widest:
-                # A lone row that is one cell short may be R's header, which has no name for the row names.
-                lone = i == 1 and extents[0] == width - 1
-                if (verdict is Verdict.NAMES and (numeric or after_gap)) or (verdict is Verdict.UNKNOWN and not lone):
-                    return i
-            elif verdict is Verdict.NAMES and numeric and not any(_has_numbers(row, numeric) for row in rows[:i]):
-                return i
-        if all(map(is_number, filter(None, cells))) or (i > 20 and widest == reach):
+        if i and sizes[i] and len(cells) >= width:
+            if headless:
+                return i if all(len(above) != width for _, above in head[:i]) else 0
+            fuller, after_gap = sizes[i] > max(sizes[:i]), line > head[i - 1][0] + 1
+            if (fuller or (after_gap and i > 1 and not count)) and cells != head[0][1]:
+                below = [row for row in rows[i + 1 : i + 21] if len(row) == width]
+                verdict = judge(rows[i][:width], below)
+                numeric = [j for j, cell in enumerate(below[0] if below else ()) if is_number(cell)]
+                if verdict is Verdict.NAMES and fuller:
+                    count = i if numeric or after_gap else count
+                elif verdict is Verdict.NAMES:
+                    count = i if numeric and not any(_has_numbers(row, numeric) for row in rows[:i]) else count
+                # A row that is one cell short may be the header, with no name for the row names.
+                elif verdict is Verdict.UNKNOWN and fuller and (count < i - 1 or sizes[i - 1] < width - 1):
+                    count = i
+        is_data = sum(map(is_number, cells)) >= max(2, sizes[i] - 1) or all(map(is_number, filter(None, cells)))
+        if is_data or (i > 20 and max(sizes[:i]) == max(sizes)):
             break
-        widest = max(widest, extents[i] if extents[i] <= width else 0)
-    return 0
+    return count
 
 
 def _has_numbers(cells: list[str], columns: list[int]) -> bool:
@@ -215,6 +212,9 @@ def _is_units(rows: list[list[str]], written: list[str]) -> bool:
 
 def _later_header(rows: list[list[str]], header: list[str]) -> int | None:
     """Return the position of an early row that looks like the real header, below a preamble as wide as the table."""
+    following = [cells for cells in rows[1:21] if len(cells) == len(rows[0])]
+    if following and sum(map(is_number, rows[0])) > 1 and judge(rows[0], following) is Verdict.NAMES:
+        return 0
     for i, (cells, below) in enumerate(itertools.pairwise(rows[:50])):
         named = len(set(cells) - MISSING) == len(cells) == len(below) and not any(map(is_number, cells))
         if named and cells != header and not COMMENT_MARK.match(cells[0]):

@@ -9,7 +9,7 @@ from solvers.data.dataset import Dataset
 from solvers.data.files import isolated, unpack, variables
 from solvers.data.files.reading import Reading, quoted
 
-_BANNER = re.compile(rb"(?:\xef\xbb\xbf)?%%?MatrixMarket\s", re.IGNORECASE)
+_BANNER = re.compile(rb"[^\n,;]{0,20}%MatrixMarket", re.IGNORECASE)
 _WHOLE = rb"[-+]?+\d++"
 _REAL = rb"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+|(?i:nan|inf(?:inity)?+))"
 _SIZES = re.compile(rb"(?:[ \t]*+(?:%.*+)?+\n)++[ \t]*+(\d{1,18})[ \t]++(\d{1,18})(?:[ \t]++(\d{1,18}))?+[ \t]*+\n")
@@ -25,7 +25,7 @@ def read(content: bytes, reading: Reading) -> Dataset:
 
 def array(content: bytes, reading: Reading) -> Any:
     reading.format = "MatrixMarket"
-    content = unpack.normalised(content, reading).rstrip() + b"\n"
+    content = unpack.normalised(content, reading).replace("\u00a0".encode(), b" ").strip() + b"\n"
     if not (sizes := _SIZES.match(content)):
         raise ValueError("This MatrixMarket file is cut off or damaged: it does not give the size of a matrix.")
     rows, columns = int(sizes[1]), int(sizes[2])

@@ -26,16 +26,16 @@ def read(content: bytes, reading: Reading) -> Dataset:
         ) from None
     try:
         frame = _frame(pa.py_buffer(content), reading)
-    except pa.ArrowNotImplementedError as error:
-        raise ValueError(f"This Parquet file uses something that pyarrow cannot read ({str(error)[:150]}).") from None
-    except (pa.ArrowException, OSError, UnicodeError, LookupError, TypeError, AttributeError, OverflowError):
+    except (pa.ArrowException, OSError, UnicodeError, LookupError, TypeError, AttributeError, OverflowError) as error:
+        if isinstance(error, pa.ArrowNotImplementedError) or "Not yet implemented" in str(error):
+            raise ValueError(f"This Parquet file uses what pyarrow cannot read ({str(error)[:150]}).") from None
         raise ValueError("This Parquet file is cut off or damaged.") from None
     return to_dataset(from_frame(frame, reading), reading)
 
 
 def _measure_texts(file: Any, columns: list[str], largest: int, limits: Limits) -> None:
     """Hold delta-encoded texts to the limit. Each may repeat the one before for free, and be as long as `largest`."""
-    size, step = 0, max(1, limits.unpacked_bytes // 4 // max(largest, 1))
+    size, step = 0, max(1, limits.unpacked_bytes // 16 // max(largest, 1))
     for column in columns:
         for batch in file.iter_batches(min(step, 2**16), columns=[column], use_threads=False):
             limits.check(unpacked_bytes=(size := size + batch.nbytes))
@@ -69,10 +69,10 @@ def _frame(buffer: Any, reading: Reading) -> Any:
         batch.validate(full=True)
         batches.append(batch)
     frame = pa.Table.from_batches(batches, file.schema_arrow).to_pandas(ignore_metadata=True)
-    saved = schema.pandas_metadata or {}
+    saved = schema.pandas_metadata or {}  # it may still list columns that were dropped later
     coded = {each["field_name"] for each in saved.get("columns", ()) if each["pandas_type"] == "categorical"}
     coded |= {field.name for field in schema if pa.types.is_dictionary(field.type)}
-    if index := [name for name in saved.get("index_columns", ()) if isinstance(name, str)]:
+    if index := [name for name in saved.get("index_columns", ()) if name in schema.names]:
         reading.notes.append(f"The frame's index ({', '.join(map(quoted, index))}) is not used.")
-    kinds = dict.fromkeys(set(texts) & set(frame.columns), object) | dict.fromkeys(coded, "category")
-    return frame.astype(kinds).drop(columns=index)
+    kinds = dict.fromkeys(texts, object) | dict.fromkeys(coded, "category")
+    return frame.astype({name: kind for name, kind in kinds.items() if name in frame.columns}).drop(columns=index)

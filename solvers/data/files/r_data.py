@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers import checks
 from solvers.data.dataset import Dataset
-from solvers.data.files import isolated, npz, variables
+from solvers.data.files import isolated, npz, roles, variables
 from solvers.data.files.reading import Reading, quoted, some
 from solvers.data.files.table import Table
 from solvers.data.files.tabular import to_dataset
@@ -47,6 +47,8 @@ def read(content: bytes, reading: Reading) -> Dataset:
     """Read a data frame, or else a matrix and its targets."""
     reading.format = "R"
     options = {"longest": reading.limits.rows, "encoding": reading.options.encoding}
+    if content.startswith((b"A", b"RDA")):  # saved as text, to which an editor may have added blanks
+        content = content.rstrip() + b"\n"
     top = _Object(*isolated.parse("r_objects", content, reading, **options))
     try:
         chosen = _chosen(dict(_objects("", top)), reading)
@@ -133,7 +135,8 @@ def _table(frame: _Object, reading: Reading) -> Table:
             raise ValueError(f"The column {quoted(name)} holds lists or records. Give each entry a column.")
         reading.limits.check(rows=len(values), entries=(size := size + values.size))
         j, classes = len(names), column.get("class")
-        if "factor" in classes:
+        # Before version 4, R made a factor of any text, be it names or dates.
+        if "factor" in classes and not roles.is_unfit_text(values.ravel()):
             table.categories.add(j)
         if _DATES & set(classes):
             table.dates.add(j)

@@ -11,7 +11,10 @@ from solvers.data.files.tabular import to_dataset
 _SIGNATURES = {
     "dta": ("Stata", rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00"),
     "sav": ("SPSS", rb"\$FL[23]@\(#\)"),
-    "por": ("SPSS", rb".{0,200}SPSS PORT FILE.{200,500}S\s{0,2}P\s{0,2}S\s{0,2}S\s{0,2}P\s{0,2}O\s{0,2}R\s{0,2}T"),
+    "por": (
+        "SPSS",
+        rb"(?!\xef\xbb\xbf).{0,200}SPSS PORT FILE.{200,500}S\s{0,2}P\s{0,2}S\s{0,2}S\s{0,2}P\s{0,2}O\s{0,2}R\s{0,2}T",
+    ),
     "sas7bdat": ("SAS", rb"\x00{12}\xc2\xea\x81\x60"),
     "xport": ("SAS", rb"HEADER RECORD\*{7}LIB"),
 }

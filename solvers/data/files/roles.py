@@ -29,6 +29,7 @@ _RECORDS = _words(
     "passenger person individual row rows rowname rownames unnamed"
 )
 _COORDINATES = _words("lat latitude lon long lng longitude easting northing")
+_TIMES = _words("day month week time timestamp period when start end created tag zeit")
 _NUMBER = _words("no nr num number name names")
 _QUANTITIES = _words(
     "feature feat var year years yr month months week weeks day days hour hours minute minutes min second seconds sec "
@@ -92,7 +93,7 @@ def _flaw_of_target(table: Table, j: int) -> str:
     if name.casefold() in _COORDINATES:
         return "is named like a coordinate"
     if _textual(column):
-        return "seldom repeats, as an identifier does" if _unfit_text(column, named=False) else ""
+        return "looks like an identifier or a date" if is_unfit_text(column) else ""
     values = _floats(column[:1000])
     if len(values) >= 5 and np.isfinite(values).all():
         steps = np.diff(values)
@@ -117,7 +118,7 @@ def _likelier(table: Table, used: list[int], names: list[str]) -> list[int]:
     if names[last].casefold() in _SPLITS:
         return others[-1:]
     levels = {j: len(set(table.columns[j][:1000].tolist())) for j in (*others[:2], last)}
-    if _textual(table.columns[last]) and _unfit_text(table.columns[last], named=False):
+    if is_unfit_text(table.columns[last]):
         measured = [j for j in others if table.columns[j].dtype.kind == "f"]
         return list(dict.fromkeys(measured[:1] + measured[-1:]))
     if levels[last] > 10:  # classes in front, perhaps after an identifier, and then measurements
@@ -162,6 +163,8 @@ def unfit(table: Table, features: list[int], reading: Reading, target: int) -> d
                     suspects.append((shown, f"{evidence}, and is the only feature"))
             elif len(values) > 2 and _is_record_name(name) and _counts(values):
                 suspects.append((shown, "counts the rows"))
+        if _parts(name) & _TIMES and not reasons.get(j) and column.dtype.kind == "f" and _recent_days(column):
+            suspects.append((shown, "may hold dates, as serial numbers"))
         if name.casefold() in _SPLITS and not reasons.get(j) and len(set(column[:1000].tolist())) <= 10:
             suspects.append((shown, "may only mark the training rows"))
     if suspects:
@@ -179,6 +182,11 @@ def _present(column: Any) -> list[str]:
 
 def _textual(column: Any) -> bool:
     return column.dtype.kind != "f" and bool(sample := _present(column)) and not any(map(numbers.is_number, sample))
+
+
+def is_unfit_text(column: Any) -> bool:
+    """Return True for a column of names, dates or free text."""
+    return _textual(column) and bool(_unfit_text(column, named=False))
 
 
 def _unfit_text(column: Any, named: bool) -> str:
@@ -207,6 +215,11 @@ def _serial_dates(values: Any, name: str) -> bool:
     known = values[np.isfinite(values)]
     spans = ((15_000, 75_000), (19_000_101, 21_001_231))
     return known.size > 0 and any(low <= known.min() and known.max() <= high for low, high in spans)
+
+
+def _recent_days(values: Any) -> bool:
+    """Return True if these could be days from 1980 to 2050, as spreadsheets count them."""
+    return bool(np.fmin.reduce(values) >= 29_221 and np.fmax.reduce(values) <= 54_789)
 
 
 def _plainly_identifier(column: Any, values: Any, name: str, named: bool) -> bool:

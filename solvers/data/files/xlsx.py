@@ -22,6 +22,8 @@ from solvers.data.limits import LimitError, Limits
 
 _MAX_TAGS = 2_000_000
 """In one row, or in a part that has none. openpyxl holds that much XML at once, at a few hundred bytes a tag."""
+_EXCEL_ROWS = 2**20
+"""A sheet may be formatted down to here, and hold little."""
 _ROW = re.compile(rb"""<(?:\w{1,20}:)?row\s(?:[^<>]{0,500}?\s)??r=["'](\d{1,18})""")
 _BARE_FORMULA = re.compile(rb"<(?:/(?:\w{1,20}:)?f>|(?:\w{1,20}:)?f\b[^<>]*+(?<=/)>)(?!<(?:\w{1,20}:)?v>[^<])")
 """The end of a formula that no value follows."""
@@ -33,7 +35,7 @@ def read(content: bytes, archive: zipfile.ZipFile, reading: Reading) -> Dataset:
     reading.format = "xlsx"
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
     with _refusing_damage():
-        unsaved = _check_parts(archive)
+        unsaved = _check_parts(archive, reading.limits)
         book = load(io.BytesIO(content), data_only=True)
         formulas = load(io.BytesIO(content)) if unsaved else None
         sheets = {each.title: partial(_cells, each, formulas, reading.limits) for each in book.worksheets}
@@ -64,7 +66,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
     yield rest
 
 
-def _check_parts(archive: zipfile.ZipFile) -> bool:
+def _check_parts(archive: zipfile.ZipFile, limits: Limits) -> bool:
     """Refuse what openpyxl would choke on or silently skip. Return True if a formula may lack its saved value."""
     unsaved = False
     for member in archive.infolist():
@@ -82,6 +84,8 @@ def _check_parts(archive: zipfile.ZipFile) -> bool:
                 rows = [rows[-1], *map(int, _ROW.findall(part))] if is_sheet else rows
                 if any(above >= below for above, below in itertools.pairwise(rows)):
                     raise _RowsOutOfOrderError
+                if rows[-1] > _EXCEL_ROWS:
+                    limits.check(rows=rows[-1])
     return unsaved
 
 
@@ -97,7 +101,7 @@ def _cells(sheet: Any, formulas: Any, limits: Limits) -> workbook.Cells:
         padded = 0
         for line, row in enumerate(rows, 1):
             # Each row is padded out to its last formatted cell, which is quick to pass over but not free.
-            if (padded := padded + len(row)) > 20 * limits.entries + 10**6 or line > max(limits.rows, 2**20):
+            if (padded := padded + len(row)) > 20 * limits.entries + 10**6 or line > max(limits.rows, _EXCEL_ROWS):
                 limits.check(rows=line, entries=padded)
             filled = ((j, value) for j, value in enumerate(row, 1) if value is not None)
             yield (

@@ -32,4 +32,8 @@ def parse(parser: str, content: bytes, reading: Reading, **arguments: Any) -> An
     if outcome == "too large" or b"memory allocation of" in done.stderr:
         raise ValueError(f"This {reading.format} file is damaged, or needs more memory than the limit for its size.")
     cause = f" ({' '.join(result.split())[:150]})" if result else ""
-    raise ValueError(f"This {reading.format} file is cut off or damaged, or needs a password{cause}.")
+    if outcome == "unsupported":
+        raise ValueError(
+            f"This {reading.format} file holds something that cannot be read{cause}. Save the table alone."
+        )
+    raise ValueError(f"This {reading.format} file is cut off or damaged{cause}.")

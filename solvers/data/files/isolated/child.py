@@ -124,6 +124,8 @@ def main() -> None:
         reply = pickle.dumps(("not installed", str(error)))
     except MemoryError:
         reply = pickle.dumps(("too large", None))
+    except NotImplementedError as error:
+        reply = pickle.dumps(("unsupported", str(error)))
     except Exception as error:
         reply = pickle.dumps(("failed", str(error)))
     answer.write(reply)
