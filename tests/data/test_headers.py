@@ -180,6 +180,8 @@ def test_a_comment_among_the_rows_is_skipped(read, comment, delimiter):
 def test_a_hash_may_be_a_name_or_start_a_cell(read):
     assert read("#,a,b / 1,5,7 / 2,3,9 / 3,4,4").feature_names == ("a",)
     assert read("# a b / 1 5 7 / 2 3 9 / 3 4 4").feature_names == ("a",)
+    assert read("#t,a,b / s,m,m / 1,5,7 / 8,3,9").feature_names == ("#t", "a")
+    assert read("unit,a,b / %,,7 / kg,3,9 / kg,5,8", missing="fill").n_samples == 3
     assert read("% fat,a,b / 1,5,7 / 8,3,9").feature_names == ("% fat", "a")
     assert read("#f00,1,5 / #0f0,2,7 / #f00,4,9").y.tolist() == [5, 7, 9]
     assert read("#N/A,1,5 / 3,2,7 / 5,4,9", missing="fill").X.tolist() == [[4, 1], [3, 2], [5, 4]]

@@ -52,7 +52,8 @@ def last(text: str, start: int, stop: int, delimiter: str) -> list[Comment]:
             # The words after a lone mark are only offered as names, unless the mark itself heads the row numbers.
             numbered = re.match(r"\s*+1\s.*+\n\s*+2\s", text[stop : stop + 2**16])
             prose = prose or not numbered or len(cells) != len(numbered[0].partition("\n")[0].split())
-        found.append(Comment(number, cells, prose))
+        attached = delimiter != " " and not _PLAIN.fullmatch(line + "\n")
+        found.append(Comment(number, cells, prose, attached))
     return found
 
 

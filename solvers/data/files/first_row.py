@@ -56,7 +56,7 @@ def _judge_numbers(columns: list[tuple[str, list[str]]], titled: bool) -> Verdic
     whole = [top.isdigit() and not any(cell.lstrip("-").isdigit() for cell in cells) for top, cells in columns]
     apart = sum(map(max, far, whole)) / len(tops) if len(rows) > 1 else 0.0
     ordered = len(tops) > 1 and tops in (sorted(tops), sorted(tops, reverse=True))
-    even = _is_even(tops) and 2 * sum(_is_even(list(row)) for row in rows) < len(rows)
+    even = len(rows) > 1 and _is_even(tops) and 2 * sum(_is_even(list(row)) for row in rows) < len(rows)
     if all(top.isdigit() and 1800 <= value <= 2100 for (top, _), value in zip(columns, tops, strict=True)):
         yearlike = sum(1800 <= value <= 2100 for column in values for value in column) / sum(map(len, values))
         if yearlike < 0.5 and ordered and (titled or len(tops) > 2):

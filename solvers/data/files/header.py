@@ -21,6 +21,8 @@ class Comment(NamedTuple):
     line: int
     cells: list[str]
     prose: bool
+    attached: bool
+    """Whether it is delimited like a row, with its mark in the first name, as in "#time,speed"."""
 
 
 class Top(NamedTuple):
@@ -46,9 +48,9 @@ def find(head: list[Row], comments: Sequence[Comment], reading: Reading, unit: s
     first = _aligned(head[0][1], below, width)
     verdict = judge(_aligned(rows[0], below, width), below)
     fitting = [each for each in comments if len(_without_mark(each.cells, width)) == width]
-    named = [each for each in fitting if not each.prose]
     plainly_headed = verdict is Verdict.NAMES and any(map(is_number, below[0] if below else ()))
-    if named and not plainly_headed and reading.options.header is not False:
+    named = [each for each in fitting if not each.prose and (each.attached or not plainly_headed)]
+    if named and reading.options.header is not False:
         line, written = named[0].line, named[0].cells
         first = _without_mark(written, width)
     elif _is_header(head[0][0], first, verdict, width, reading, unit):
@@ -81,7 +83,9 @@ def is_comment(cells: list[str], width: int) -> bool:
     rest = cells[0][mark.end() :]
     if len(cells) != width:
         return not rest[:1].strip() or not any(map(is_number, cells))
-    return not rest[:1].strip() and (not cells[1] or not (rest or any(map(is_number, cells))))
+    if cells[0].startswith("# ") and not cells[1]:
+        return True
+    return not rest[:1].strip() and not any(map(is_number, cells)) and not (rest and cells[1])
 
 
 def _offer(fact: str, line: int, reading: Reading, unit: str) -> None:

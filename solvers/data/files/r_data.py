@@ -129,7 +129,8 @@ def _array(each: _Object, reading: Reading) -> Any:
 
 def _table(frame: _Object, reading: Reading) -> Table:
     table = Table([], [], np.arange(0))
-    names, size = [], 0
+    names: list[str] = []
+    size = 0
     for name, column in frame.members():
         if not isinstance(values := _array(column, reading), np.ndarray) or values.ndim > 2:
             raise ValueError(f"The column {quoted(name)} holds lists or records. Give each entry a column.")

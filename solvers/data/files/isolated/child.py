@@ -83,7 +83,8 @@ def r_objects(content: bytes, allow: Allow, longest: int, encoding: str | None) 
             node = node.value[1]
 
     def plain(node: Any) -> tuple[Any, dict[str | None, Any]]:
-        kind, values = node.info.type.name, None
+        kind = node.info.type.name
+        values: Any = None
         if kind == "LIST":
             values = dict(tagged(node))
         elif kind in ("STR", "VEC"):
