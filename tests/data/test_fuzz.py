@@ -202,7 +202,6 @@ BINARY = {
     "mat": b"MATLAB 5.0 MAT-file".ljust(116) + in_memory(lambda out: scipy.io.savemat(out, VARIABLES))[116:],
     "npz": in_memory(lambda out: np.savez(out, X=np.eye(3), y=[0, 1, 1])),
     "parquet": FRAME.to_parquet(compression=None),
-    "delta": FRAME.to_parquet(compression=None, use_dictionary=False, column_encoding={"b": "DELTA_BYTE_ARRAY"}),
     **{kind: WRITERS[kind][1](NUMBERS) for kind in ("mat-4", "idx")},
 }
 
@@ -214,11 +213,14 @@ def test_binary_formats(kind, data):
     check(data.draw(mutated(BINARY[kind], st.binary(min_size=1, max_size=2))))
 
 
-@pytest.mark.parametrize("kind", ["xls", "dta", "sav", "por", "xpt", "sas7bdat", "rds"])
+@pytest.mark.parametrize("kind", ["xls", "dta", "sav", "por", "xpt", "sas7bdat", "rds", "delta"])
 @settings(fuzz, max_examples=max(3, fuzz.max_examples // 40))  # each starts a process
 @given(st.data())
 def test_formats_with_a_parser_of_their_own(kind, data):
-    original = WRITERS[kind][1](FRAME.astype({"b": "category"}) if kind == "rds" else NUMBERS)
+    if kind == "delta":
+        original = FRAME.to_parquet(compression=None, use_dictionary=False, column_encoding={"b": "DELTA_BYTE_ARRAY"})
+    else:
+        original = WRITERS[kind][1](FRAME.astype({"b": "category"}) if kind == "rds" else NUMBERS)
     check(data.draw(mutated(original, st.binary(min_size=1, max_size=2))))
 
 

@@ -253,6 +253,7 @@ SLOW = {
     "arff-name": "@relation r\n@attribute " + "' " * N + "\n@data\n1",
     "arff-escapes": "@relation r\n@attribute a string\n@attribute y real\n@data\n'" + "\\'" * N,
     "arff-spaces": "@relation r\n@attribute a real\n@attribute y real\n@data\n{0" + " " * N + "1" + " " * N,
+    "many-arrays": npz(**{f"{name}{i}": np.ones((2, 2)) for name in "Xy" for i in ["", *range(1000)]}),
     "key.toml": "a." * N + "a = 1",
     "inline-key.toml": "b = {" + "'a' . " * N + "a = 1}",
     "nested.toml": "a = " + "[" * N,

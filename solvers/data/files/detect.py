@@ -126,9 +126,10 @@ def _read_archive(content: bytes, reading: Reading) -> Dataset:
     if len(names) == 1:
         return _read(unpack.extracted(archive, names[0]), reading, nested=True)
     # MNIST and MatrixMarket keep the features in one file and the targets in another.
-    arrays = {}
+    arrays, size = {}, 0
     for name in names if len(names) <= _MAX_ARRAY_FILES else ():
         inner = unpack.decompressed(unpack.extracted(archive, name), reading)
+        reading.limits.check(unpacked_bytes=(size := size + len(inner)))
         if not (kind := next((each for each in (idx, matrix_market) if each.looks_like(inner)), None)):
             break
         arrays[re.sub(r"(\.(mtx|idx|gz|bz2|xz))+$", "", name.rpartition("/")[2])] = kind.array(inner, reading)

@@ -62,7 +62,7 @@ def sparse_matrix(parts: Mapping[str, Any], limits: Limits) -> Any:
         if np.any(np.diff(matrix.indptr) < 0):
             raise ValueError("its pointers decrease")
     except (KeyError, TypeError, ValueError) as error:
-        raise ValueError(f"The sparse matrix must be valid CSR, CSC or COO: {error}") from None
+        raise ValueError(f"The sparse matrix must be valid CSR, CSC or COO ({error}).") from None
     return matrix.tocsr()
 
 

@@ -1,6 +1,7 @@
 """Which of a file's named arrays are the features, and which targets belong to them: Xval goes with yval."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,96 +37,94 @@ def _is_vector(array: Any) -> bool:
     return array.ndim == 1 or (array.ndim == 2 and 1 in array.shape)
 
 
-def _matrices(stored: Arrays) -> list[str]:
-    """Return the arrays that could be features. One with a single column must be named like them."""
-    filled = [name for name, array in stored.items() if array.ndim == 2 and 0 not in array.shape]
-    named = [name for name in filled if _usual([name], _MATRIX_NAMES) or partner(name, stored)]
-    return [name for name in filled if name in named or not _is_vector(stored[name])]
+def _partners(stored: Arrays) -> dict[str, str]:
+    """Return, for each array named like features, the array named like its targets, whether or not the sizes fit."""
+    targets = defaultdict(list)
+    for name in stored:
+        targets[_qualifier(name, _TARGET_WORD)].append(name)
+    only = {
+        key: _usual(names, _TARGET_NAMES) or (names[0] if len(names) == 1 else "") for key, names in targets.items()
+    }
+    only.pop(None, None)
+    found = {name: only.get(_qualifier(name, _MATRIX_WORD), "") for name in stored}
+    if {"arr_0", "arr_1"} <= stored.keys():
+        found["arr_0"] = "arr_1"
+    return {name: partner for name, partner in found.items() if partner not in ("", name)}
 
 
-def partner(matrix: str, stored: Arrays) -> str | None:
-    """Return the array whose name makes it the targets of this matrix, whether or not its size fits."""
-    if matrix == "arr_0" and "arr_1" in stored:
-        return "arr_1"
-    if (wanted := _qualifier(matrix, _MATRIX_WORD)) is None:
-        return None
-    found = [name for name in stored if name != matrix and _qualifier(name, _TARGET_WORD) == wanted]
-    return _usual(found, _TARGET_NAMES) or (found[0] if len(found) == 1 else None)
+class Pairing:
+    """The choice of a matrix among named arrays, which is made or asked for at once, and then of its targets."""
 
+    def __init__(self, stored: Arrays, reading: Reading) -> None:
+        self._stored, self._reading, self._partners = stored, reading, _partners(stored)
+        self._holdings = some([f"{quoted(name)} {array.shape}" for name, array in stored.items()], 8) or "no array"
+        # An array with a single column must be named like features to count as them.
+        self._matrices = [
+            name
+            for name, array in stored.items()
+            if array.ndim == 2
+            and 0 not in array.shape
+            and (not _is_vector(array) or name in self._partners or name.casefold() in _MATRIX_NAMES)
+        ]
+        reading.sheets = reading.sheets or self._matrices
+        self.matrix = self._choose_matrix()
+        self._others = [name for name in self._matrices if name != self.matrix]
+        self._unclaimed = self._find_unclaimed()
+        self.expected = self._partners.get(self.matrix) or _usual(self._unclaimed, _TARGET_NAMES)
+        """The array that should be the targets, by its name alone."""
 
-def expected_targets(name: str, stored: Arrays) -> str | None:
-    """Return the matrix's partner, or else an array with a usual name for targets that no other matrix claims."""
-    others = [each for each in _matrices(stored) if each != name]
-    free = [each for each in stored if each != name and not _belongs_elsewhere(each, name, others, stored)]
-    return partner(name, stored) or _usual(free, _TARGET_NAMES)
+    def _choose_matrix(self) -> str:
+        matrices, options = self._matrices, self._reading.options
+        if not matrices:
+            raise ValueError(f"Save the matrix as X and the targets as y. The file holds {self._holdings}.")
+        if options.sheet and len(matrices) > 1:
+            return checks.one_of("sheet", options.sheet, matrices)
+        if "A" in matrices and "x" in matrices and _is_vector(self._stored["x"]):  # the solution of A x = b
+            matrices = [name for name in matrices if name != "x"]
+        if options.target is not None:
+            matrices = [name for name in matrices if self._partners.get(name) == options.target] or matrices
+        if name := _usual(matrices, _MATRIX_NAMES) or (matrices[0] if len(matrices) == 1 else None):
+            return name
+        raise self._reading.refusal(
+            f"The file holds {self._holdings}. Say which matrix has the features (sheet=...).",
+            self._pairs(matrices) or {f"Use {quoted(name)}": {"sheet": name} for name in matrices[:8]},
+        )
 
+    def _find_unclaimed(self) -> list[str]:
+        """Return the arrays whose names tie them to no other matrix, and to no other part of the data."""
+        claimed = {self.matrix, *map(self._partners.get, self._others)}
+        own, parts = _split(self.matrix), set(map(_split, self._others))
+        splits = {name: _split(name) for name in self._stored if name not in claimed}
+        return [name for name, part in splits.items() if part in (None, own) or not (own or part in parts)]
 
-def _listed(stored: Arrays) -> str:
-    return some([f"{quoted(name)} {array.shape}" for name, array in stored.items()], 8) or "no array"
+    def _pairs(self, matrices: list[str]) -> dict[str, dict[str, Any]]:
+        """Return a remedy for each matrix that has targets of its own."""
+        paired = [name for name in matrices if name in self._partners][:8]
+        return {f"Use {quoted(name)} and {quoted(self._partners[name])}": {"sheet": name} for name in paired}
 
-
-def _pairs(stored: Arrays, matrices: list[str]) -> dict[str, dict[str, Any]]:
-    """Return a remedy for each matrix that has targets of its own."""
-    partners = {name: partner(name, stored) for name in matrices[:8]}
-    return {f"Use {quoted(X)} and {quoted(y)}": {"sheet": X} for X, y in partners.items() if y}
-
-
-def matrix(stored: Arrays, reading: Reading) -> str:
-    """Return the name of the features, or raise the question."""
-    matrices, asked = _matrices(stored), reading.options.target
-    reading.sheets = reading.sheets or matrices
-    if reading.options.sheet and len(matrices) > 1:
-        return checks.one_of("sheet", reading.options.sheet, matrices)
-    owners = [name for name in matrices if asked is not None and partner(name, stored) == asked]
-    if "A" in matrices and "x" in matrices and _is_vector(stored["x"]):  # the solution of A x = b
-        matrices, owners = ([name for name in names if name != "x"] for names in (matrices, owners))
-    if name := _usual(owners or matrices, _MATRIX_NAMES):
-        return name
-    if len(owners or matrices) == 1:
-        return (owners or matrices)[0]
-    if not matrices:
-        raise ValueError(f"Save the matrix as X and the targets as y. The file holds {_listed(stored)}.")
-    raise reading.refusal(
-        f"The file holds {_listed(stored)}. Say which matrix has the features (sheet=...).",
-        _pairs(stored, matrices) or {f"Use {quoted(name)}": {"sheet": name} for name in matrices[:8]},
-    )
-
-
-def target(name: str, rows: int, stored: Arrays, reading: Reading) -> str:
-    """Return the name of the targets for a matrix, among `reading.columns`, or raise the question."""
-    fitting, others = reading.columns, [each for each in _matrices(stored) if each != name]
-    if fitting and reading.options.target is not None:
-        return checks.one_of("target", reading.options.target, fitting)
-    if (own := expected_targets(name, stored)) in fitting and own == partner(name, stored):
-        return str(own)
-    free = (
-        []
-        if own and own not in fitting
-        else [each for each in fitting if not _belongs_elsewhere(each, name, others, stored)]
-    )
-    if found := _usual(free, _TARGET_NAMES) or (free[0] if len(free) == 1 else None):
-        if rivals := [each for each in others if each != found and stored[each].shape[0] == rows]:
-            reading.doubt(
-                f"{quoted(found)} is paired with {quoted(name)}, but would fit {quoted(rivals[0])} too. "
-                "If that has the features, say so (sheet=...).",
-                {f"Use {quoted(each)}": {"sheet": each} for each in rivals[:4]},
-            )
-        return found
-    pairs, parts = _pairs(stored, others), [f"It holds {_listed(stored)}."]
-    if fitting:
-        parts.append("Name the targets (target=...).")
-    if pairs:
-        parts.append("Or choose another matrix (sheet=...)." if fitting else "Choose another matrix (sheet=...).")
-    keep = {"sheet": name} if others else {}
-    raise reading.refusal(
-        " ".join([f"{quoted(name)} needs an array y with one target for each of its {rows:,} rows.", *parts]),
-        pairs | {f"Predict {quoted(each)} from {quoted(name)}": keep | {"target": each} for each in fitting[:8]},
-    )
-
-
-def _belongs_elsewhere(vector: str, name: str, others: list[str], stored: Arrays) -> bool:
-    """Return True if the name of a vector ties it to another matrix, or to another part of the data."""
-    part, own = _split(vector), _split(name)
-    if part and part != own and (own or any(_split(each) == part for each in others)):
-        return True
-    return any(partner(each, stored) == vector for each in others)
+    def target(self, fitting: list[str], rows: int) -> str:
+        """Return the name of the targets, among the arrays that have one entry for each row, or raise the question."""
+        reading, name = self._reading, self.matrix
+        if fitting and reading.options.target is not None:
+            return checks.one_of("target", reading.options.target, fitting)
+        free = set(fitting).intersection(self._unclaimed)
+        if (found := self.expected or (free.pop() if len(free) == 1 else "")) in fitting:
+            rivals = [each for each in self._others if each != found and self._stored[each].shape[0] == rows]
+            if rivals and name not in self._partners and not reading.options.sheet:
+                reading.doubt(
+                    f"The array {quoted(found)} is paired with {quoted(name)}, but would fit {quoted(rivals[0])} too. "
+                    "If that has the features, say so (sheet=...).",
+                    {f"Use {quoted(each)}": {"sheet": each} for each in rivals[:4]},
+                )
+            return found
+        parts = [
+            f"The file needs an array y with one target for each of the {rows:,} rows of {quoted(name)}.",
+            f"It holds {self._holdings}.",
+        ]
+        if pairs := self._pairs(self._others):
+            parts.append("Another matrix has targets of its own, and can be chosen (sheet=...).")
+        if fitting:
+            parts.append("Or name the targets (target=...)." if pairs else "Name the targets (target=...).")
+        keep = {"sheet": name} if self._others else {}
+        picks = {f"Predict {quoted(each)} from {quoted(name)}": keep | {"target": each} for each in fitting[:8]}
+        raise reading.refusal(" ".join(parts), pairs | picks)

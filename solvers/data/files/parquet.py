@@ -3,12 +3,11 @@
 from typing import Any
 
 from solvers.data.dataset import Dataset
+from solvers.data.files import isolated
 from solvers.data.files.frames import from_frame
 from solvers.data.files.reading import Reading, quoted
 from solvers.data.files.tabular import to_dataset
 from solvers.data.limits import Limits
-
-_DELTA_TEXT = {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"}
 
 
 def looks_like(content: bytes) -> bool:
@@ -25,27 +24,45 @@ def read(content: bytes, reading: Reading) -> Dataset:
             "or save the data as CSV."
         ) from None
     try:
-        frame = _frame(pa.py_buffer(content), reading)
+        frame = _frame(content, reading)
     except (pa.ArrowException, OSError, UnicodeError, LookupError, TypeError, AttributeError, OverflowError) as error:
-        if isinstance(error, pa.ArrowNotImplementedError) or "Not yet implemented" in str(error):
+        if _is_unsupported(error):
             raise ValueError(f"This Parquet file uses what pyarrow cannot read ({str(error)[:150]}).") from None
         raise ValueError("This Parquet file is cut off or damaged.") from None
     return to_dataset(from_frame(frame, reading), reading)
 
 
-def _measure_texts(file: Any, columns: list[str], largest: int, limits: Limits) -> None:
-    """Hold delta-encoded texts to the limit. Each may repeat the one before for free, and be as long as `largest`."""
-    size, step = 0, max(1, limits.unpacked_bytes // 16 // max(largest, 1))
-    for column in columns:
+def _is_unsupported(error: Exception) -> bool:
+    return isinstance(error, NotImplementedError) or "Not yet implemented" in str(error)
+
+
+def _measure_texts(file: Any, sizes: dict[str, int], limits: Limits) -> None:
+    """Hold delta-encoded texts to the limit. Each may repeat the one before for free, and be as long as its column."""
+    size = 0
+    for column, longest in sizes.items():
+        step = max(1, limits.unpacked_bytes // 16 // max(longest, 1))
         for batch in file.iter_batches(min(step, 2**16), columns=[column], use_threads=False):
             limits.check(unpacked_bytes=(size := size + batch.nbytes))
 
 
-def _frame(buffer: Any, reading: Reading) -> Any:
+def _counted(file: Any, limits: Limits) -> Any:
+    """Return the data frame, counted as it is read, since the footer may understate its size."""
+    import pyarrow as pa
+
+    width, batches, rows, size = max(len(file.schema_arrow), 1), [], 0, 0
+    for batch in file.iter_batches(max(1, 2**22 // width), use_threads=False):
+        rows, size = rows + batch.num_rows, size + batch.nbytes
+        limits.check(rows=rows, entries=rows * width, unpacked_bytes=size)
+        batch.validate(full=True)
+        batches.append(batch)
+    return pa.Table.from_batches(batches, file.schema_arrow).to_pandas(ignore_metadata=True)
+
+
+def _frame(content: bytes, reading: Reading) -> Any:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    file = pq.ParquetFile(buffer)
+    file = pq.ParquetFile(buffer := pa.py_buffer(content))
     schema, groups = file.schema_arrow, [file.metadata.row_group(i) for i in range(file.num_row_groups)]
     for field in schema:
         if pa.types.is_nested(field.type) or pa.types.is_fixed_size_binary(field.type):
@@ -55,20 +72,17 @@ def _frame(buffer: Any, reading: Reading) -> Any:
     rows = max(file.metadata.num_rows, sum(group.num_rows for group in groups))
     size = sum(group.total_byte_size for group in groups)
     reading.limits.check(rows=rows, columns=len(schema), entries=rows * len(schema), unpacked_bytes=size)
-    # As a dictionary, a text that many rows repeat is held once. pyarrow cannot read the delta encodings as one.
+    # As a dictionary, a text that many rows repeat is held once.
     texts = [each.path for each in file.schema if each.physical_type == "BYTE_ARRAY"]
-    chunks = [group.column(j) for group in groups for j in range(group.num_columns)]
-    delta = {each.path_in_schema for each in chunks if _DELTA_TEXT & set(each.encodings)}
-    if delta:
-        largest = max(each.total_uncompressed_size for each in chunks if each.path_in_schema in delta)
-        _measure_texts(file, sorted(delta), largest, reading.limits)
-    file, batches, rows, size = pq.ParquetFile(buffer, read_dictionary=sorted(set(texts) - delta)), [], 0, 0
-    for batch in file.iter_batches(max(1, 2**22 // max(len(schema), 1)), use_threads=False):
-        rows, size = rows + batch.num_rows, size + batch.nbytes  # the footer may understate them
-        reading.limits.check(rows=rows, entries=rows * len(schema), unpacked_bytes=size)
-        batch.validate(full=True)
-        batches.append(batch)
-    frame = pa.Table.from_batches(batches, file.schema_arrow).to_pandas(ignore_metadata=True)
+    try:
+        frame = _counted(pq.ParquetFile(buffer, read_dictionary=texts), reading.limits)
+    except (pa.ArrowException, OSError) as error:
+        if not _is_unsupported(error):
+            raise
+        # pyarrow cannot read the delta encodings as a dictionary.
+        delta = isolated.parse("delta_columns", content, reading)
+        _measure_texts(file, delta, reading.limits)
+        frame = _counted(pq.ParquetFile(buffer, read_dictionary=sorted(set(texts) - delta.keys())), reading.limits)
     saved = schema.pandas_metadata or {}  # it may still list columns that were dropped later
     coded = {each["field_name"] for each in saved.get("columns", ()) if each["pandas_type"] == "categorical"}
     coded |= {field.name for field in schema if pa.types.is_dictionary(field.type)}

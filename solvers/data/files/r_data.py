@@ -32,7 +32,7 @@ class _Object(NamedTuple):
         names = self.get("names", [""] * len(self.values))
         if len(names) != len(self.values):
             raise _DamagedError
-        return [(name or "", _Object(*each)) for name, each in zip(names, self.values, strict=True)]
+        return [(str(name or ""), _Object(*each)) for name, each in zip(names, self.values, strict=True)]
 
 
 class _DamagedError(Exception):

@@ -1,5 +1,6 @@
 """From named arrays, as NumPy, MATLAB, R and scikit-learn keep them, to a data set."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,22 +9,20 @@ import scipy.sparse as sp
 
 from solvers import checks
 from solvers.data.dataset import Dataset
-from solvers.data.files import missing, pairing
+from solvers.data.files import missing
+from solvers.data.files.pairing import Pairing
 from solvers.data.files.reading import Reading, quoted, some
 from solvers.data.files.table import from_array
 from solvers.data.files.tabular import to_dataset
-
-_ONE_MATRIX = ("MatrixMarket",)
-"""The formats that have no room for targets beside a sparse matrix."""
 
 
 def read(stored: dict[str, Any], reading: Reading, columns: Mapping[str, Sequence[str]] | None = None) -> Dataset:
     """`columns` has the names of the columns of any matrix that comes with them."""
     labels = stored.pop("feature_names", None)
-    name = pairing.matrix(stored, reading)
+    pairing = Pairing(stored, reading)
+    name, usual = pairing.matrix, pairing.expected
     X = stored[name]
     names = (columns or {}).get(name) if labels is None else labels.astype(str).ravel().tolist()
-    usual = pairing.expected_targets(name, stored)
     if usual and stored[usual].shape == (1, X.shape[1]) and X.shape[0] != X.shape[1]:
         X, names = X.T, names if labels is not None else None
         reading.notes.append(f"{quoted(name)} has a column for each target, so it is transposed.")
@@ -36,9 +35,9 @@ def read(stored: dict[str, Any], reading: Reading, columns: Mapping[str, Sequenc
             table = from_array(X)
             table.names = [each or "" for each in names] if columns and names and len(names) == X.shape[1] else None
             return to_dataset(table, reading)
-        if len(stored) == 1 and reading.format in _ONE_MATRIX:
+        if len(stored) == 1 and reading.format == "MatrixMarket":  # which has no room for targets beside it
             return _with_target_column(X, reading)
-    reading.target = pairing.target(name, n, stored, reading)
+    reading.target = pairing.target(reading.columns, n)
     reading.notes.append(f"The target is the array {quoted(reading.target)}.")
     _note_unused(stored, name, reading.target, reading)
     return _dataset(X, stored[reading.target], names, reading)
@@ -52,8 +51,8 @@ def _note_unused(stored: Mapping[str, Any], name: str, target: str | None, readi
 def _with_target_column(X: Any, reading: Reading) -> Dataset:
     """Take the targets out of a sparse matrix, which stays sparse."""
     width, asked = X.shape[1], reading.options.target
-    if isinstance(asked, str) and asked.removeprefix("column ").isdecimal() and asked.startswith("column "):
-        asked = int(asked.removeprefix("column ")) - 1
+    if named := re.fullmatch(r"column ([1-9][0-9]{0,8})", str(asked)):
+        asked = int(named[1]) - 1
     j = checks.whole("target", -1 if asked is None else asked, at_least=-width, at_most=width - 1) % width
     if width < 2:
         raise ValueError("The matrix has only one column, and a target and a feature need two.")

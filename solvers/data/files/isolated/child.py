@@ -57,6 +57,22 @@ def matrix_market(content: bytes, allow: Allow, cells: int) -> Any:
         return mmread(io.BytesIO(content))
 
 
+def delta_columns(content: bytes, allow: Allow) -> dict[str, int]:
+    """Return the bytes in the largest chunk of each delta-encoded text column of a Parquet file.
+
+    pyarrow aborts the process if a chunk's description is damaged.
+    """
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    allow(0)
+    about = pq.read_metadata(pa.BufferReader(content))
+    chunks = [about.row_group(i).column(j) for i in range(about.num_row_groups) for j in range(about.num_columns)]
+    delta = {c.path_in_schema for c in chunks if {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"} & set(c.encodings)}
+    chunks.sort(key=lambda chunk: chunk.total_uncompressed_size)
+    return {c.path_in_schema: c.total_uncompressed_size for c in chunks if c.path_in_schema in delta}
+
+
 def r_objects(content: bytes, allow: Allow, longest: int, encoding: str | None) -> Any:
     """Return an R file's object as nested pairs of values and attributes. Code and environments have no values.
 
