@@ -61,7 +61,7 @@ def _hard(name: str, label: str, settings: tuple[str, ...], *methods: Any, **fol
     return Source(
         f"Hard: {label}",
         settings,
-        "hard_instance" * ("formula" not in follows),
+        "" if "formula" in follows else "hard_instance",
         arguments,
         {**plain, "methods": racers, **follows},
         regression=True,

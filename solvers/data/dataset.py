@@ -144,9 +144,8 @@ class Dataset:
         return self._parted(np.isin(np.arange(self.n_samples), held_out.drawn_rows(self.y, fraction, seed)))
 
     def _parted(self, held: Any) -> tuple["Dataset", "Dataset"]:
-        leak = " The columns were scaled with both parts in view." * any(
-            each.factors is not None for each in self._scalings
-        )
+        scaled = any(each.factors is not None for each in self._scalings)
+        leak = " The columns were scaled with both parts in view." if scaled else ""
         note = f"{held.sum():,} of {len(held):,} rows are held out.{leak}"
         return self._with(self.X[~held], self.y[~held], note), self._with(self.X[held], self.y[held], note)
 
@@ -200,7 +199,7 @@ def _real(name: str, values: Any) -> Floats:
     try:
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
-        hint = " solvers.load_dataset(frame) encodes text columns." * hasattr(values, "columns")
+        hint = " solvers.load_dataset(frame) encodes text columns." if hasattr(values, "columns") else ""
         raise ValueError(f"{name} must be a regular array of numbers: {error}.{hint}") from None
 
 

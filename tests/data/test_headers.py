@@ -116,6 +116,10 @@ def test_a_preamble_that_cannot_be_told_gets_the_offer_of_a_line(read, above, li
     assert table(read(f"{above}a,b,c\n{PLAIN}", header=line)) == ROWS
 
 
+def test_years_below_a_row_that_groups_the_columns_are_offered_as_the_header(read):
+    assert "(header=2)" in notes(read(f"place,early,middle,late\nland,2019,2020,2021\n{NAMED}"))
+
+
 def test_a_preamble_and_no_header(read):
     with pytest.raises(ValueError, match="header=False"):
         read(f"Source,Ours,Today,Here\n{PLAIN}")

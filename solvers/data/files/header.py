@@ -217,8 +217,12 @@ def _is_units(rows: list[list[str]], written: list[str]) -> bool:
 def _later_header(rows: list[list[str]], header: list[str]) -> int | None:
     """Return the position of an early row that looks like the real header, below a preamble as wide as the table."""
     following = [cells for cells in rows[1:21] if len(cells) == len(rows[0])]
-    if following and sum(map(is_number, rows[0])) > 1 and judge(rows[0], following) is Verdict.NAMES:
-        return 0
+    if (
+        following
+        and sum(len(cell) == 4 and cell.isdigit() for cell in rows[0]) > 1
+        and judge(rows[0], following) is Verdict.NAMES
+    ):
+        return 0  # years, below a row that groups the columns
     for i, (cells, below) in enumerate(itertools.pairwise(rows[:50])):
         named = len(set(cells) - MISSING) == len(cells) == len(below) and not any(map(is_number, cells))
         if named and cells != header and not COMMENT_MARK.match(cells[0]):
