@@ -220,6 +220,10 @@ class Problem(BaseProblem):
         typical = math.inf if self.loss.quadratic else 100 * float(np.median(losses)) or math.inf
         return min(float(losses.mean()), typical)
 
+    def _rise_that_matters(self, first: float) -> float:
+        """From a very good start, a sound method's first steps or its noise can raise the objective many times over."""
+        return max(super()._rise_that_matters(first), self._baseline if self._baseline < math.inf else 0.0)
+
     def _centred(self) -> tuple[Self, Floats]:
         """The same problem with targets that lie around zero, and what to add to its x to get this one's.
 

@@ -53,6 +53,7 @@ def solve(
     `rtol` stops it at that fraction of the starting gap F(x0) - F*. Alone, it replaces the default `tol`.
     The default `tol` is 1e-6, or less for a problem in small units. If the units or a far start spoil the answer,
     a warning says so.
+
     With no budget given, it is 20,000 passes. `tol=0` runs the budget out and computes no optimum.
     `record_every=1` records every iterate; by default, recording thins out as the run goes on.
     `callback(x, row)` sees each recorded point, and stops the run by returning True. So does Ctrl-C.

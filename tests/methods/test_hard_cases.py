@@ -22,6 +22,14 @@ def test_an_awkward_problem(seed):
     assert awkward.faults(seed) == []
 
 
+@pytest.mark.parametrize("name", ["adagrad", "rmsprop", "adam", "sgd"])
+def test_a_rise_from_a_very_good_start_is_not_divergence(name):
+    for seed in (33, 35):
+        problem, x0 = awkward.case(awkward.QUADRATIC + seed)
+        assert solve(problem, name, tol=0, max_passes=400, x0=x0).status == "budget"
+        assert solve(problem, "gd", tol=0, max_passes=400, x0=x0, multiplier=2.5).status == "diverged"
+
+
 def test_the_group_lasso_with_an_intercept_and_one_block():
     problem = Problem(load_dataset("sonar"), "logistic", GroupLasso(0.3), Blocks(count=1), intercept=True)
     best = solvers.optimum(problem)
