@@ -19,7 +19,7 @@ from solvers.methods.registry import find
 from solvers.problems import catalogue
 from solvers.problems.losses import LOSSES
 from solvers.running.optimum import brackets, known_optimum
-from solvers.running.solve import DEFAULT_PASSES, ToleranceWarning
+from solvers.running.solve import DEFAULT_PASSES, PoorAnswerWarning
 from solvers.running.stopping import DEFAULT_TOL
 
 
@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> None:
         tqdm(total=budget, desc="preparing", bar_format=form, disable=None, leave=False, file=sys.stderr) as bar,
         warnings.catch_warnings(),
     ):
-        warnings.filterwarnings("ignore", category=ToleranceWarning)  # the report holds the same message
+        warnings.filterwarnings("ignore", category=PoorAnswerWarning)  # the report holds the same message
 
         def show(_: Floats, row: Mapping[str, float]) -> None:
             best = known_optimum(problem) or next(iter(brackets(problem)), None)

@@ -20,8 +20,8 @@ def load_dataset(source: Any, **options: Any) -> Dataset:
     A file may be CSV, TSV, xlsx, xls, ods, ARFF, LIBSVM, Parquet, Stata, SPSS, SAS, R, MATLAB, npz, MatrixMarket or
     idx, and may be packed. The result's `notes` say what was understood, and these options correct it: target,
     positive, task, missing, na_values, drop, keep, categorical, header, delimiter, decimal, encoding, sheet, format,
-    zero_based and n_features. For example, `na_values=["***", -999]` adds marks of a missing value, and `header=5`
-    takes the names of the columns from line 5, counted from 1.
+    zero_based and n_features. For example, `na_values=["***", -999], missing="drop"` drops the rows with those marks,
+    and `header=5` takes the names of the columns from line 5, counted from 1.
     """
     checked = checked_options(options)
     if is_named(source):

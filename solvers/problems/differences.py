@@ -17,6 +17,8 @@ STEP = 6e-6
 """The cube root of the rounding error, at which a central difference is most accurate."""
 LONGEST = 0.1
 """The longest step, as a fraction of the variable's size."""
+LARGE = 10.0
+"""A variable above this may be an offset, such as a date, so that f varies on a far smaller scale than its size."""
 MAX_CHECKS = 200
 """More coordinates than this are checked in groups, and only a group that fails is taken apart."""
 
@@ -57,15 +59,36 @@ class Differences:
     @classmethod
     def around(cls, x0: Floats, lower: float, upper: float) -> Self:
         """A variable that starts small, but not at zero, is taken to be in small units."""
-        return cls(lower, upper, np.where(np.abs(x0) < 1e-12, 1.0, np.minimum(100 * np.abs(x0), 1.0)))
+        return cls(lower, upper, np.where(np.abs(x0) < 1e-14, 1.0, np.minimum(100 * np.abs(x0), 1.0)))
 
     def suited_to(self, f: Scalar, x0: Floats) -> Self:
         """With the precision that f is measured to have. It may be computed in float32, say."""
         noise, magnitude = self.noise(f, x0)
         return replace(self, precision=min(noise / magnitude, 1e-4)) if noise > 1e3 * EPSILON * magnitude else self
 
-    def steps(self, x: Floats) -> Floats:
-        return STEP * (self.precision / EPSILON) ** (1 / 3) * np.maximum(self.typical, np.abs(x))
+    @property
+    def _share(self) -> float:
+        return STEP * (self.precision / EPSILON) ** (1 / 3)
+
+    def sizes(self, x: Floats) -> Floats:
+        """What a move in each variable is compared with: its size, or its typical one if that is more."""
+        return np.maximum(np.abs(x), np.where(self.typical < 0.1, self.typical / 10, 1.0))
+
+    def steps(self, f: Scalar, x: Floats) -> Floats:
+        """In proportion to each variable. A large variable's is shortened for as long as that changes the result."""
+        steps, large = self._share * np.maximum(self.typical, np.abs(x)), np.flatnonzero(np.abs(x) > LARGE)
+        if not large.size or not math.isfinite(here := f(x)):
+            return steps
+        for i in large[:MAX_CHECKS]:
+            found = self.along(f, x, here, i, steps[i])
+            while (h := steps[i] / 8) > max(self._share, 100 * self.precision * abs(x[i])):
+                shorter = self.along(f, x, here, i, h)
+                noise = 100 * self.precision * (abs(here) + abs(shorter.slope * x[i]) + abs(shorter.bend) * h * h)
+                allowed = noise / h + 1e-6 * abs(shorter.slope) + 1e-3 * abs(shorter.bend) * h
+                if abs(found.slope - shorter.slope) + abs(found.bend - shorter.bend) * h / 100 <= allowed:
+                    break
+                found, steps[i] = shorter, h
+        return steps
 
     def inward(self, x: Floats, move: Floats) -> Floats:
         """The move, turned round or shortened in each coordinate where it would cross a bound."""
@@ -79,7 +102,8 @@ class Differences:
                 break
         if not np.isfinite(values).all():
             return 0.0, 1.0
-        return _scatter(values), float(np.abs(values).max() + np.ptp(values) / length) + 1e-300
+        stretch = max(1.0, float(np.abs(x / self._line_scales(x)).max())) / length
+        return _scatter(values), float(np.abs(values).max() + np.ptp(values) * stretch) + 1e-300
 
     def noise_at(self, f: Scalar, x: Floats) -> float:
         """The same error at x itself, which is less where f rises steeply away from it."""
@@ -89,8 +113,12 @@ class Differences:
                 noise = min(noise, _scatter(values)) if np.isfinite(values).all() else noise
         return noise
 
+    def _line_scales(self, x: Floats) -> Floats:
+        """Short even in a large variable, lest the function's own shape be taken for noise."""
+        return np.maximum(np.clip(np.abs(x), self.typical, 10 * LARGE), 1e-6 * np.abs(x))
+
     def _on_a_line(self, f: Scalar, x: Floats, length: float) -> Floats:
-        direction = np.random.default_rng(0).uniform(0.5, 1, len(x)) * np.maximum(self.typical, np.abs(x))
+        direction = np.random.default_rng(0).uniform(0.5, 1, len(x)) * self._line_scales(x)
         move = self.inward(x, 2 * length * direction)
         return np.array([f(x + (1 + place) / 2.02 * move) for place in _PLACES])
 
@@ -118,10 +146,11 @@ class Differences:
 
     def gradient(self, f: Scalar, x: Floats) -> tuple[Floats, Floats]:
         """The gradient, and the steps that gave it. A step grows while rounding would hide what f does over it."""
-        here, steps, gradient = f(x), self.steps(x), np.full(len(x), math.nan)
+        here, steps, gradient = f(x), self.steps(f, x), np.full(len(x), math.nan)
         noise = self.precision * abs(here)
         for i, size in enumerate(sizes(x) if math.isfinite(here) else ()):
             found, wanted = self.along(f, x, here, i, steps[i]), noise / 1000
+            size = min(size, max(1.0, steps[i] / self._share))  # less, if `steps` has found that f varies faster
             # The error from the third derivative is guessed, by taking f to vary on the scale of the variable.
             while (abs(found.bend) + abs(found.slope) / size) * steps[i] ** 3 / size <= wanted:
                 if 4 * steps[i] > LONGEST * size or np.isnan((longer := self.along(f, x, here, i, 4 * steps[i])).slope):
@@ -148,13 +177,14 @@ class Differences:
         The slope must lie between the forward and the backward difference, which allows for curvature and for a kink.
         A coordinate too near a bound to look both ways is passed over.
         """
-        here, steps, rng = f(x), self.steps(x), np.random.default_rng(0)
+        here, steps, rng = f(x), self.steps(f, x), np.random.default_rng(0)
         noise = 1e-13 * abs(here) + 3 * self.noise(f, x)[0]
 
         def search(among: Ints) -> tuple[int, float] | None:
             for group in np.array_split(among, min(len(among), MAX_CHECKS)):
                 move = np.zeros_like(x)
                 move[group] = steps[group] * (rng.uniform(0.5, 1, len(group)) if len(group) > 1 else 1)
+                move = (x + move) - x  # exactly what is added, which matters for a short step in a large variable
                 forward, backward, claimed = f(x + move) - here, here - f(x - move), float(gradient @ move)
                 # Where the curvature vanishes the two agree, and a longer difference shows how wrong both are.
                 central, further = (forward + backward) / 2, (f(x + 2 * move) - f(x - 2 * move)) / 4

@@ -82,7 +82,7 @@ def _absolute(H: Floats) -> Floats:
 def _norm(function: UserFunction, x: Floats) -> float:
     """Of the Hessian, by the power method, at the nearest point that leaves room for differences."""
     differences, size = function.differences, 0.0
-    v, h = np.random.default_rng(0).standard_normal(len(x)), float(np.linalg.norm(differences.steps(x)))
+    v, h = np.random.default_rng(0).standard_normal(len(x)), float(np.linalg.norm(differences.steps(function.f, x)))
     if not (h := min(h, (differences.upper - differences.lower) / 4)):
         return 0.0
     x = np.clip(x, differences.lower + h, differences.upper - h)

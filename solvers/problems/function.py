@@ -35,7 +35,7 @@ class Function(Problem):
     `fun` is a formula in x, y and z or in x1, x2, ..., or a Python function. `jac` and `args` are as in SciPy's
     `minimize`: without `jac`, differences stand in. `M` is the Lipschitz constant of the gradient, and is otherwise
     estimated. `minimum` is that of the whole objective; without it, progress is measured by stationarity.
-    A `jac` is compared with differences once, and refused if it disagrees. `check=False` skips that.
+    A `jac` is compared with differences at the start, and where a run ends. `check=False` skips that.
     """
 
     name, label, place = "formula", "Your formula", 60
@@ -87,13 +87,14 @@ class Function(Problem):
         variables = Dataset(sp.eye_array(len(self.x0)), np.zeros(len(self.x0)), name=name, feature_names=names)
         self._assemble(variables, loss, penalty, blocks, intercept=False)
         self.start()
-        if checks.flag("check", check) and given:
+        self._checks_jac = checks.flag("check", check) and bool(given)
+        if self._checks_jac:
             self._check_gradient()
 
     def _wrapped(self, fun: Callable[..., Any], jac: Any, args: tuple[Any, ...], penalty: object) -> UserFunction:
         lower, upper = penalty._bounds if isinstance(penalty, Penalty) else (-math.inf, math.inf)
         if self.typed:  # a formula can be evaluated anywhere, and in full precision
-            anywhere = Differences(-math.inf, math.inf, np.ones_like(self.x0))
+            anywhere = Differences.around(self.x0, -math.inf, math.inf)
             return UserFunction(self.typed, self.typed.gradient, (), anywhere, lower, upper)
         loss = UserFunction(fun, jac, args, Differences.around(self.x0, lower, upper), lower, upper)
         with np.errstate(all="ignore"):
@@ -116,16 +117,22 @@ class Function(Problem):
         differences, shares = self.loss.differences, np.random.default_rng(0).uniform(1, 2, self.d)
         move = differences.inward(self.x0, 6e-3 * shares * np.maximum(differences.typical, np.abs(self.x0)))
         beside = self.x0 + move if math.isfinite(self.g(self.x0 + move)) else self.prox(self.x0 + move, 0.0)
-        for x in (self.x0, beside):
-            with np.errstate(all="ignore"):
-                gradient = self.loss.gradient(x)
-                wrong = differences.disagreement(self.loss.f, gradient, x)
-            if wrong:
-                raise ValueError(
-                    f"jac is not the gradient of fun: {'at' if x is self.x0 else 'near'} x0 it gives "
-                    f"{gradient[wrong[0]]:.6g} for x[{wrong[0]}], where differences give {wrong[1]:.6g}. "
-                    "If you are sure of it, give check=False."
-                )
+        if wrong := self._fault_of_jac(self.x0, "at x0") or self._fault_of_jac(beside, "near x0"):
+            raise ValueError(wrong)
+
+    def _fault_of_jac(self, x: Floats, where: str) -> str:
+        """Says how the gradient that was given disagrees with differences at x, if it does and is to be checked."""
+        if not self._checks_jac:
+            return ""
+        with np.errstate(all="ignore"):
+            gradient = self.loss.gradient(x)
+            wrong = self.loss.differences.disagreement(self.loss.f, gradient, x)
+        if not wrong:
+            return ""
+        return (
+            f"jac is not the gradient of fun: {where} it gives {gradient[wrong[0]]:.6g} for x[{wrong[0]}], where "
+            f"differences give {wrong[1]:.6g}. If you are sure of it, give check=False."
+        )
 
     def start(self, seed: int = 0, x0: object = None) -> Floats:
         x = super().start(seed, self.x0 if x0 is None else x0)

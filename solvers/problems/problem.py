@@ -1,9 +1,8 @@
 """A regularised linear model: minimise F(x) = mean_i loss(a_i.x, y_i) + g(x)."""
 
-import copy
 import math
 from collections.abc import Callable, Hashable
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -223,19 +222,6 @@ class Problem(BaseProblem):
     def _rise_that_matters(self, first: float) -> float:
         """From a very good start, a sound method's first steps or its noise can raise the objective many times over."""
         return max(super()._rise_that_matters(first), self._baseline if self._baseline < math.inf else 0.0)
-
-    def _centred(self) -> tuple[Self, Floats]:
-        """The same problem with targets that lie around zero, and what to add to its x to get this one's.
-
-        Only an intercept can take up a shift, and only under a loss of the residual. Otherwise nothing changes.
-        """
-        shift = np.zeros(self.d)
-        if not (self.intercept and self.loss.of_the_residual):
-            return self, shift
-        twin, shift[-1] = copy.copy(self), self._best_constant
-        twin.memo, twin.data, twin.y = Memo(), copy.copy(self.data), self.y - self._best_constant
-        twin.data.memo, twin.data.y = Memo(), twin.y
-        return twin, shift
 
     @property
     def _floor(self) -> float:

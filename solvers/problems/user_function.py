@@ -66,7 +66,7 @@ class UserFunction(Loss):
 
     def hessian(self, x: Floats) -> Floats:
         """From 2d gradients."""
-        steps = self.differences.steps(x) if self.jac else self.differences.gradient(self.f, x)[1]
+        steps = self.differences.steps(self.f, x) if self.jac else self.differences.gradient(self.f, x)[1]
         return self.differences.hessian(self.gradient, x, steps)
 
     def mean(self, u: Floats, y: Floats) -> float:

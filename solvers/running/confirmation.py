@@ -15,7 +15,7 @@ from solvers.arrays import Floats
 from solvers.methods.newton.on_a_function import FunctionNewton
 from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.problems import offers
-from solvers.problems.differences import EPSILON, sizes
+from solvers.problems.differences import EPSILON
 from solvers.problems.function import Function
 from solvers.running.result import Status
 
@@ -63,6 +63,8 @@ class Confirmation:
         problem, by_gap, asked = self._problem, self._problem.certifiable, max(measure, 0.0) / unit
         # One who asks for a rough answer gets it.
         allowed = max(NEAR_BY_GAP, 10 * math.sqrt(asked)) if by_gap else max(NEAR_BY_GRADIENT, 1e3 * asked)
+        if not by_gap and (wrong := problem._fault_of_jac(x, "at the last point")):
+            return Verdict("stopped", wrong)
         move, H = remaining_move(problem, x, allowed)
         if move > allowed:
             self._next_below = measure * (allowed / move / 10) ** (2 if by_gap else 1) / 10
@@ -100,8 +102,10 @@ def remaining_move(problem: Function, x: Floats, allowed: float) -> tuple[float,
     value, noise, move, before = problem.objective(x), rounding_error(problem, x), 0.0, x
     for point in itertools.islice(steps, NEWTON_STEPS if newton else GRADIENT_STEPS):
         if problem.objective(point) < value - noise:
-            move = float(np.abs((point - x) / sizes(x)).max())
-        if move > allowed or (newton and np.abs((point - before) / sizes(x)).max() < allowed / 100):
+            move = float(np.abs((point - x) / problem.loss.differences.sizes(x)).max())
+        if move > allowed or (
+            newton and np.abs((point - before) / problem.loss.differences.sizes(x)).max() < allowed / 100
+        ):
             break
         before = point
     return move, newton.H if newton else None
@@ -120,7 +124,7 @@ def _newton_steps(newton: FunctionNewton) -> Iterator[Floats]:
 def _gradient_steps(problem: Function, x: Floats) -> Iterator[Floats]:
     """Proximal gradient steps of Barzilai and Borwein's length, shortened until they lead downhill."""
     value, gradient = problem.objective(x), problem.gradient(x)
-    step = NEAR_BY_GRADIENT / (float(np.abs(gradient / sizes(x)).max()) or 1.0)
+    step = NEAR_BY_GRADIENT / (float(np.abs(gradient / problem.loss.differences.sizes(x)).max()) or 1.0)
     while True:
         trials = (problem.prox(x - length * gradient, length) for length in step * 0.25 ** np.arange(20))
         if (new := next((each for each in trials if problem.objective(each) < value), None)) is None:
@@ -145,11 +149,11 @@ def _if_not_a_minimum(problem: Function, x: Floats, H: Floats | None) -> str:
         return ""
     value, noise = problem.objective(x), rounding_error(problem, x)
     lowest = np.ones(problem.d) if H is None or not H.any() else np.linalg.eigh(H)[1][:, 0]
-    move = 1e-2 * lowest / np.abs(lowest / sizes(x)).max()
+    move = 1e-2 * lowest / np.abs(lowest / problem.loss.differences.sizes(x)).max()
     rises = [problem.objective(x + sign * move) - value for sign in (1, -1)]
     if max(rises) < -noise:
         return "But x is a saddle point or a maximum, not a minimum. Start from another point."
-    others = 1e-2 * sizes(x) * np.random.default_rng(0).uniform(-1, 1, problem.d)
+    others = 1e-2 * problem.loss.differences.sizes(x) * np.random.default_rng(0).uniform(-1, 1, problem.d)
     if all(abs(problem.objective(x + each) - value) <= noise for each in (move, -move, others, -others)):
         return PLATEAU
     for i in np.flatnonzero(np.abs(x) > FAR)[:MAX_NEWTON_VARIABLES]:

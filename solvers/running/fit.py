@@ -14,6 +14,7 @@ from solvers.methods.base import CompiledMethod, Method
 from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.methods.options import AutoNumber
 from solvers.problems import offers
+from solvers.problems.centring import centred
 from solvers.problems.duality import duality_gap, fused_duality_gap
 from solvers.problems.problem import Problem
 from solvers.running.optimum import separates
@@ -40,18 +41,18 @@ def fit(
 ) -> Fit:
     """Run until the gap is `tol` of the problem's baseline.
 
-    The targets are centred and, with no penalty, the columns are standardised, where that leaves the answer as it is.
-    A step that is given outright was chosen for the columns as they are, so then they are left alone.
+    The data are centred and, with no penalty, the columns are standardised, where that leaves the answer as it is.
+    A step that is given outright was chosen for the columns as they are, so then they are not scaled.
     """
     if not problem.convex or not (problem.penalty.coercive or offers.GRADIENT in problem.offers):
         raise ValueError("An estimator stops on a duality gap. Give a convex penalty, and with a kink some weight.")
-    problem, shift = problem._centred()
-    back = sp.eye_array(problem.d, format="csc")
+    shifted = centred(problem)
+    problem, back = shifted.problem, sp.eye_array(problem.d, format="csc")
     step_given = any(isinstance(kind.options.get(name), AutoNumber) for name in options)
     if _free_of_units(problem) and not step_given:
         problem, back = _standardised(problem)
     if x0 is not None:
-        x0 = np.atleast_1d(sp.linalg.spsolve(back, x0 - shift))
+        x0 = np.atleast_1d(sp.linalg.spsolve(back, shifted.from_original(x0)))
         x0 = x0 if math.isfinite(problem.g(x0)) else problem.prox(x0, 0.0)
     run = Run(problem, kind, options, Stopping(0.0, max_passes), seed=seed, x0=x0)
     gap, before, enough = math.inf, math.inf, 0.0
@@ -70,7 +71,7 @@ def fit(
     elif not gap <= enough:
         warning = f"{kind.label} ended with a duality gap of {gap:.1e}, above {enough:.1e}. {run.message}"
         warning = f"{warning} {problem.scaling_note}".strip()
-    return Fit(back @ run.x + shift, gap, run.position["passes"], int(run.position["iteration"]), warning)
+    return Fit(shifted.to_original(back @ run.x), gap, run.position["passes"], int(run.position["iteration"]), warning)
 
 
 def _free_of_units(problem: Problem) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.memo import Memo
 from solvers.problems.base import BaseProblem, Optimum
+from solvers.problems.centring import centred, far_columns
 from solvers.problems.duality import duality_gap
 from solvers.problems.penalties.elastic import ConvexPenalty
 from solvers.problems.problem import Problem
@@ -63,12 +64,28 @@ def _find(problem: Any, begun: Descent | None) -> Optimum:
         return _appraised(exact, abs(exact.value), abs(exact.value)) if exact.kind == "certified" else exact
     if not problem.certified_by:
         return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
-    best = _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[problem.certified_by](problem)
+    if far_columns(problem).any():
+        best = _with_centred_columns(problem)
+    else:
+        best = _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[problem.certified_by](problem)
     if best.kind == "none":
         return best
     scale = max(problem.f(np.zeros(problem.d)), best.value)
     shifts = problem.intercept and problem.loss.of_the_residual  # then the targets' mean says nothing of the size
     return with_uniqueness(problem, _appraised(best, scale, max(problem._baseline, best.value) if shifts else scale))
+
+
+def _with_centred_columns(problem: Problem) -> Optimum:
+    """A column far from zero is so like the intercept's that Newton's method could not tell the two apart."""
+    shifted = centred(problem)
+    best = REFERENCE_SOLVERS[cast(str, problem.certified_by)](shifted.problem)
+    if best.x is None:
+        return best
+    x = shifted.to_original(best.x)
+    # The original's margins are differences of large numbers, so its objective is only known to their rounding.
+    slopes = np.abs(problem.loss.derivative(problem.A @ x, problem.y))
+    rounding = float(slopes.mean() * np.spacing(np.abs(shifted.columns) @ np.abs(x[:-1])))
+    return dataclasses.replace(best, x=x, gap=best.gap + rounding)
 
 
 def _appraised(best: Optimum, scale: float, size: float) -> Optimum:

@@ -15,6 +15,7 @@ from solvers.data.dataset import Dataset
 from solvers.memo import Memo
 from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.problems import offers
+from solvers.problems.centring import centred
 from solvers.problems.duality import duality_gap
 from solvers.problems.penalties.elastic import ElasticNet, GroupLasso
 from solvers.problems.problem import Problem
@@ -25,7 +26,7 @@ COUNT, DEPTH = 100, 1e-3
 """The default grid, which runs from lambda_max down to this fraction of it."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Path:
     """A row of `x` for each weight in `l1`, with the duality `gap` that certifies it."""
 
@@ -34,6 +35,10 @@ class Path:
     gap: Floats
     held_out_loss: Floats | None = None
     held_out_error: Floats | None = None
+
+    def __repr__(self) -> str:
+        weights = f"{len(self.l1)} weights from {self.l1.max():.3g} to {self.l1.min():.3g}"
+        return f"Path({weights}, x of shape {self.x.shape}, gaps up to {self.gap.max():.1e})"
 
 
 def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out: Dataset | None = None) -> Path:
@@ -50,17 +55,17 @@ def path(problem: Problem, l1: Any = None, *, tol: float | None = None, held_out
         raise ValueError(f"A path is found by proximal Newton. {refusal}")
     weights = _weights(problem, l1)
     test = None if held_out is None else HeldOut(problem, held_out)
-    centred, shift = problem._centred()
+    shifted = centred(problem)
     x: Floats = np.zeros(problem.d)
     # Rounding sets a floor under the gap, but the default never rises to where the answer would suffer.
-    default = float(np.clip(1e-13 * centred.f(x), 1e-9 * problem._baseline, 1e-6 * problem._baseline))
+    default = float(np.clip(1e-13 * shifted.problem.f(x), 1e-9 * problem._baseline, 1e-6 * problem._baseline))
     given, tol = tol, default if tol is None else checks.number("tol", tol, above=0)
     points, gaps = np.zeros((len(weights), problem.d)), np.zeros(len(weights))
     for k in np.argsort(-weights):
-        each = copy.copy(centred)
+        each = copy.copy(shifted.problem)
         each.memo, each.penalty = Memo(), (GroupLasso if problem.penalty.grouped else ElasticNet)(weights[k], g.l2)
         x, gaps[k] = certified(each, x, tol)
-        points[k] = x + shift
+        points[k] = shifted.to_original(x)
     if not (gaps <= tol).all():
         warnings.warn(_on_missing(problem, weights, gaps, tol), stacklevel=2)
     elif given and problem._baseline < min(5e-3, 1e4 * tol):

@@ -259,7 +259,7 @@ class Run:
             grew = advice.on_divergence(self.kind, self.options)
             self._end("diverged", grew, advice.on_searching(self.problem, self.kind))
         elif scored and last["objective"] < scored.lowest:
-            self._end("stopped", advice.on_undershoot(scored))
+            self._end("stopped", warning=advice.on_undershoot(scored))
         elif scored and (ending := self._tolerance.ending(first, last, self.x, scored, last_chance=bool(budget))):
             self._end(ending.status, ending.message, warning=ending.warning)
         elif budget and scored:

@@ -22,8 +22,8 @@ from solvers.running.stopping import DEFAULT_TOL, Stopping
 DEFAULT_PASSES = 20_000
 
 
-class ToleranceWarning(UserWarning):
-    """The problem's units, or the start, may have spoiled the answer."""
+class PoorAnswerWarning(UserWarning):
+    """The answer may be poor, although nothing that the caller asked for would lead them to expect that."""
 
 
 @functools.cache
@@ -82,8 +82,10 @@ def solve(
         if not run.records:
             raise
         run.status, run.message = "stopped", "Interrupted."
-    if run.warning and (no_budget_given or run.status != "budget"):
-        warnings.warn(f"{kind.label}: {run.message}", ToleranceWarning, stacklevel=2)
+    # One who sets a budget may expect it to run out, and one who sets a step may mean it to diverge.
+    expected = {"budget": not no_budget_given, "diverged": bool(options)}.get(run.status, False)
+    if (run.warning or run.status == "diverged") and not expected:
+        warnings.warn(f"{kind.label}: {run.message}", PoorAnswerWarning, stacklevel=2)
     return run.result()
 
 

@@ -33,6 +33,7 @@ class Tolerance:
         self._problem, self._given, self._x0 = problem, stopping, x0
         self._confirmation = None if problem.uses_data else Confirmation(cast(Function, problem))
         self._doubt = ""
+        self._diagnosed: tuple[Floats | None, str] = None, ""
 
     @cached_property
     def for_gaps(self) -> Stopping:
@@ -88,18 +89,20 @@ class Tolerance:
         if best.kind != "none" and self.target(first, best) < best.floor:
             about = f"No gap below {best.floor:.0e} can be certified here."
         if not problem.uses_data:
-            function = cast(Function, problem)
-            stuck = _stalled(records, function, x) and not remaining_move(function, x, 0.0)[0]
-            causes = (
-                [advice.OUT_OF_REACH]
-                if stuck
-                else [self._doubt or advice.CURVATURE_VARIES, advice.on_searching(problem, kind)]
-            )
-        else:
-            size = self._size(best)
-            far = advice.on_far_start(problem, self._x0, _measure(first, best), size)
-            causes = [advice.on_tolerance(problem, self._stopping(best), size), problem.scaling_note, far]
+            if x is not self._diagnosed[0]:  # a page asks again at every frame
+                self._diagnosed = x, self._diagnosis(cast(Function, problem), records, x, kind)
+            return about, self._diagnosed[1]
+        size = self._size(best)
+        far = advice.on_far_start(problem, self._x0, _measure(first, best), size)
+        causes = [advice.on_tolerance(problem, self._stopping(best), size), problem.scaling_note, far]
         return about, " ".join(filter(None, causes))
+
+    def _diagnosis(self, function: Function, records: Sequence[Record], x: Floats, kind: type[Method]) -> str:
+        if wrong := function._fault_of_jac(x, "at the last point"):
+            return wrong
+        if _stalled(records, function, x) and not remaining_move(function, x, 0.0)[0]:
+            return advice.OUT_OF_REACH
+        return f"{self._doubt or advice.CURVATURE_VARIES} {advice.on_searching(function, kind)}"
 
 
 def _measure(record: Record, best: Optimum) -> float:

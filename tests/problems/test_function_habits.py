@@ -221,3 +221,37 @@ def test_a_result_comes_back_through_joblib():
 def test_an_unknown_name_is_looked_up_among_labels_and_aliases(typed, meant):
     with pytest.raises(ValueError, match=f"Did you mean '{meant}'"):
         solve(Function("x^2", [1]), typed)
+
+
+@pytest.mark.parametrize("offset", [2460000.0, 1e8, 1.7e9])
+@pytest.mark.parametrize("given", ["formula", "fun", "jac"])
+def test_a_variable_that_is_a_date(offset, given):
+    fun = f"log(1 + (x - {offset} - 5)^2)" if given == "formula" else lambda x: np.log1p((x[0] - offset - 5) ** 2)
+    jac = (lambda x: 2 * (x - offset - 5) / (1 + (x - offset - 5) ** 2)) if given == "jac" else None
+    for method in ("a-coder", "bfgs", "prox-newton"):
+        result = solve(Function(fun, [offset], jac=jac), method, max_passes=600)
+        assert result.x[0] - offset == pytest.approx(5, abs=1e-3), result.message
+
+
+@pytest.mark.parametrize("method", ["bfgs", "prox-newton"])
+def test_variables_that_are_tiny_are_not_left_at_the_start(method):
+    substrate = np.geomspace(1e-6, 1e-4, 8)
+    rates = 2e-8 * substrate / (8e-6 + substrate)
+    fit = Function(lambda p: np.sum((p[0] * substrate / (p[1] + substrate) - rates) ** 2), [1e-8, 1e-5])
+    for function, expected in ((fit, [2e-8, 8e-6]), (Function("(x - 2e-7)^2", [1e-7]), [2e-7])):
+        result = solve(function, method)
+        assert result.status == "converged" and result.x == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("method", ["a-coder", "bfgs"])
+def test_a_jac_that_is_only_right_near_the_start_is_found_out_at_the_end(method):
+    function = Function(lambda x: np.sum((x - 1) ** 2 + x**4), [0, 0], jac=lambda x: 2 * (x - 1))
+    result = solve(function, method, max_passes=500)
+    assert result.status != "converged" and "jac is not the gradient of fun: at the last point" in result.message
+
+
+@pytest.mark.filterwarnings("error")
+def test_divergence_is_a_warning_unless_the_caller_chose_the_step():
+    with pytest.warns(UserWarning, match="left the function's domain"):
+        solve(Function(BARRIER, [0, 0.5]))
+    assert solve(Function("x^2", [1]), "gd", multiplier=3).status == "diverged"

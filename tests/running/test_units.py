@@ -105,6 +105,23 @@ def test_solve_from_far_away(seed, limits):
             assert_same_or_warned(x, expected, warning, "The start is far away", "" if limits else method)
 
 
+@pytest.mark.parametrize("shift", [1e5, 1e8, 1.7e9])
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
+def test_a_column_that_is_a_timestamp(shift, form):
+    X, y, _ = regression(0)
+    X = X + (shifts := np.array([shift, 0, 0, 0]))
+    expected, problem = least_squares(X - shifts, y), Problem(Dataset(form(X), y), "squared", intercept=True)
+    best = solvers.optimum(problem)
+    assert best.value == pytest.approx(np.mean((np.c_[X - shifts, y * 0 + 1] @ expected - y) ** 2) / 2, rel=1e-9)
+    x, warning = solved(problem, "prox-newton")
+    assert_same_or_warned(x[:4], expected[:4], warning, "The columns are large")
+    with warnings.catch_warnings(action="error"):
+        models = [Regressor(method).fit(form(X), y) for method in ("prox-newton", "saga")]
+        for x in (best.x, solvers.path(problem, [1e-4]).x[0], *(each.coef_ for each in models)):
+            assert x[:4] == pytest.approx(expected[:4], abs=3e-3)
+    assert models[0].score(X, y) > 0.99 and models[0].set_params(warm_start=True).fit(form(X), y).n_iter_ <= 1
+
+
 def test_a_default_budget_that_the_units_have_eaten_is_a_warning():
     X, y, _ = regression(0)
     with pytest.warns(UserWarning, match="20000 passes is spent.*unequal in scale"):

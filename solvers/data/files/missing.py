@@ -135,6 +135,8 @@ def _ask_of_table(holes: dict[int, Any], values: dict[int, Any], target: int, ta
             hint += f" If {quoted(word)} is a category of {quoted(name)}, say so (categorical=...)."
             more[f"{quoted(word)} is a category of {quoted(name)}"] = {"categorical": [name]}
     fault = f"holds {quoted(cell)}, a missing value" if cell else "is empty"
+    if cell == "nan":  # a binary file's number, which may have been one of the marks in na_values
+        fault = "holds a missing value"
     ask(f"{table.place(row, j)} {fault} ({total:,} in all).", reading, hint, more)
 
 
