@@ -15,6 +15,7 @@ from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.methods.options import AutoNumber
 from solvers.problems import offers
 from solvers.problems.centring import centred
+from solvers.problems.dependence import on_orthonormal_columns
 from solvers.problems.duality import duality_gap, fused_duality_gap
 from solvers.problems.problem import Problem
 from solvers.running.optimum import separates
@@ -41,8 +42,8 @@ def fit(
 ) -> Fit:
     """Run until the gap is `tol` of the problem's baseline.
 
-    The data are centred and, with no penalty, the columns are standardised, where that leaves the answer as it is.
-    A step that is given outright was chosen for the columns as they are, so then they are not scaled.
+    The data are centred and, with no penalty, the columns are standardised or made orthonormal, where that leaves
+    the answer as it is. A step that is given outright was chosen for the columns as they are, so they are then kept.
     """
     if not problem.convex or not (problem.penalty.coercive or offers.GRADIENT in problem.offers):
         raise ValueError("An estimator stops on a duality gap. Give a convex penalty, and with a kink some weight.")
@@ -54,6 +55,9 @@ def fit(
     if x0 is not None:
         x0 = np.atleast_1d(sp.linalg.spsolve(back, shifted.from_original(x0)))
         x0 = x0 if math.isfinite(problem.g(x0)) else problem.prox(x0, 0.0)
+    if not step_given and (rotated := on_orthonormal_columns(problem)):
+        problem, back = rotated.problem, back @ rotated.to_original
+        x0 = None if x0 is None else rotated.from_original @ x0
     run = Run(problem, kind, options, Stopping(0.0, max_passes), seed=seed, x0=x0)
     gap, before, enough = math.inf, math.inf, 0.0
     with interruptible():

@@ -3,15 +3,11 @@
 import dataclasses
 
 import numpy as np
-import scipy.sparse as sp
 
-from solvers.arrays import Floats, Matrix, cross_product, dense, squared_norms
 from solvers.problems import offers
 from solvers.problems.base import Optimum
+from solvers.problems.dependence import basis, independent
 from solvers.problems.problem import Problem
-
-MAX_RANK, MAX_ENTRIES = 600, 10_000_000
-"""Past these sizes no matrix is factored, and x* is only said to be possibly not unique."""
 
 
 def with_uniqueness(problem: Problem, best: Optimum) -> Optimum:
@@ -28,30 +24,12 @@ def with_uniqueness(problem: Problem, best: Optimum) -> Optimum:
     if not problem.loss.strictly_convex:  # only the samples at which it curves hold x in place
         known = offers.HESSIAN in problem.offers
         A = A[np.flatnonzero(problem.loss.second_derivative(problem.A @ best.x, problem.y) > 0 if known else [])]
-    if _independent(A):
+    if independent(A):
         return best
     # With no penalty, the minimisers are exactly the points that have the margins of x*.
     is_plane = offers.SMOOTH in problem.offers and problem.loss.strictly_convex
-    if not is_plane or min(A.shape) > MAX_RANK or A.shape[0] * A.shape[1] > MAX_ENTRIES:
+    if not (is_plane and (found := basis(problem))):
         return dataclasses.replace(best, unique=False)
-    span = _row_space(A)
-    return best if span.shape[1] == problem.d else dataclasses.replace(best, unique=False, _span=span)
-
-
-def _lengths(A: Matrix) -> Floats:
-    lengths = np.sqrt(squared_norms(A, axis=0))
-    return np.where(lengths > 0, lengths, 1.0)
-
-
-def _independent(A: Matrix) -> bool:
-    """Whether the columns are plainly independent, whatever their units."""
-    if not 0 < A.shape[1] <= min(A.shape[0], MAX_RANK):
-        return A.shape[1] == 0
-    scaled = A @ sp.diags_array(1 / _lengths(A))
-    return bool(np.linalg.eigvalsh(cross_product(scaled, scaled))[0] > 1e-10)
-
-
-def _row_space(A: Matrix) -> Floats:
-    lengths = _lengths(A)
-    _, singular, rows = np.linalg.svd(np.linalg.qr(dense(A) / lengths, mode="r"), full_matrices=False)
-    return np.linalg.qr((rows[singular > 1e-11 * singular[0]] * lengths).T)[0]
+    if len(found.singular) == problem.d:
+        return best
+    return dataclasses.replace(best, unique=False, _span=np.linalg.qr((found.rows * found.lengths).T)[0])

@@ -11,6 +11,7 @@ from solvers.arrays import Floats
 from solvers.memo import Memo
 from solvers.problems.base import BaseProblem, Optimum
 from solvers.problems.centring import centred, far_columns
+from solvers.problems.dependence import on_orthonormal_columns
 from solvers.problems.duality import duality_gap
 from solvers.problems.penalties.elastic import ConvexPenalty
 from solvers.problems.problem import Problem
@@ -64,27 +65,32 @@ def _find(problem: Any, begun: Descent | None) -> Optimum:
         return _appraised(exact, abs(exact.value), abs(exact.value)) if exact.kind == "certified" else exact
     if not problem.certified_by:
         return Optimum(None, math.nan, math.inf, "none", "The problem is not convex, so no optimum can be certified.")
-    if far_columns(problem).any():
-        best = _with_centred_columns(problem)
-    else:
-        best = _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[problem.certified_by](problem)
-    if best.kind == "none":
+    if (best := _solved(problem, begun)).kind == "none":
         return best
     scale = max(problem.f(np.zeros(problem.d)), best.value)
     shifts = problem.intercept and problem.loss.of_the_residual  # then the targets' mean says nothing of the size
     return with_uniqueness(problem, _appraised(best, scale, max(problem._baseline, best.value) if shifts else scale))
 
 
-def _with_centred_columns(problem: Problem) -> Optimum:
-    """A column far from zero is so like the intercept's that Newton's method could not tell the two apart."""
-    shifted = centred(problem)
-    best = REFERENCE_SOLVERS[cast(str, problem.certified_by)](shifted.problem)
+def _solved(problem: Problem, begun: Descent | None = None) -> Optimum:
+    """Newton's method cannot tell apart columns that are nearly alike, so an equivalent problem is solved instead."""
+    if far_columns(problem).any():
+        shifted = centred(problem)
+        return _carried_back(_solved(shifted.problem), shifted.to_original, problem)
+    if rotated := on_orthonormal_columns(problem):
+        best = REFERENCE_SOLVERS[cast(str, problem.certified_by)](rotated.problem)
+        message = f"{best.message} Some columns are nearly dependent, which slows most methods.".strip()
+        return _carried_back(dataclasses.replace(best, message=message), rotated.to_original.dot, problem)
+    return _by_newton(problem, begun) if begun else REFERENCE_SOLVERS[cast(str, problem.certified_by)](problem)
+
+
+def _carried_back(best: Optimum, to_original: Callable[[Floats], Floats], problem: Problem) -> Optimum:
+    """The original's margins are differences of large numbers, so its objective is only known to their rounding."""
     if best.x is None:
         return best
-    x = shifted.to_original(best.x)
-    # The original's margins are differences of large numbers, so its objective is only known to their rounding.
+    x = to_original(best.x)
     slopes = np.abs(problem.loss.derivative(problem.A @ x, problem.y))
-    rounding = float(slopes.mean() * np.spacing(np.abs(shifted.columns) @ np.abs(x[:-1])))
+    rounding = float(np.mean(slopes * np.spacing(abs(problem.A) @ np.abs(x))))
     return dataclasses.replace(best, x=x, gap=best.gap + rounding)
 
 

@@ -122,6 +122,31 @@ def test_a_column_that_is_a_timestamp(shift, form):
     assert models[0].score(X, y) > 0.99 and models[0].set_params(warm_start=True).fit(form(X), y).n_iter_ <= 1
 
 
+@pytest.mark.parametrize("columns", ["powers", "powers and ones", "timestamp and ones"])
+def test_columns_that_are_nearly_dependent_hide_no_part_of_the_fit(columns):
+    years = np.linspace(1990, 2020, 60)
+    z = (years - 2005) / 15
+    y = z**3 - z + 0.05 * np.random.default_rng(0).standard_normal(60)
+    X, plain = (np.vander(years, 4), np.vander(z, 4)) if "powers" in columns else 2 * [np.c_[z, z**3, z**0]]
+    X, intercept = X + np.array([1.7e9, 0, 0]) if "timestamp" in columns else X, "ones" not in columns
+    X, least = X[:, :-1] if intercept else X, np.linalg.lstsq(plain, y)[1][0] / 120
+    problem = Problem(Dataset(X, y), "squared", intercept=intercept)
+    assert solvers.optimum(problem).value == pytest.approx(least, rel=1e-5)
+    x, warning = solved(problem, "prox-newton")
+    assert_same_or_warned(problem.objective(x), least, warning, "The columns are large", within=2e-6)
+    model = Regressor("l-bfgs", l1=0, fit_intercept=intercept, warm_start=True).fit(X, y)
+    assert np.mean((model.predict(X) - y) ** 2) / 2 == pytest.approx(least, rel=1e-4) and model.fit(X, y).n_iter_ <= 1
+
+
+def test_a_dependence_that_only_rounding_breaks_is_not_exploited():
+    _, y, rng = regression(0)
+    born, age = 1990 + 3 * rng.random(len(y)), 30 + 3 * rng.random(len(y))
+    problem = Problem(Dataset(np.c_[born, age, born + age], y).standardize(), "squared", intercept=True)
+    result = solvers.solve(problem, "fista")
+    assert result.status == "converged" and "not unique" in result.message
+    assert np.abs(solvers.optimum(problem).x).max() < 1e6
+
+
 def test_a_default_budget_that_the_units_have_eaten_is_a_warning():
     X, y, _ = regression(0)
     with pytest.warns(UserWarning, match="20000 passes is spent.*unequal in scale"):
@@ -235,8 +260,9 @@ def test_the_classifier_on_a_price_a_count_and_a_fraction(method):
 def test_columns_that_are_nearly_alike_do_not_pass_for_converged():
     X, y, rng = regression(0)
     X = np.c_[X, X[:, 0] + 1e-7 * (hidden := rng.standard_normal(len(y)))]
-    model, warning = warned(Regressor("fista", l1=0, max_passes=2000).fit, X, y + hidden)
-    assert model.score(X, y + hidden) > 0.99 or "duality gap" in warning
+    assert Regressor("fista", l1=0).fit(X, y + hidden).score(X, y + hidden) > 0.99
+    with pytest.warns(UserWarning, match="duality gap"):  # a step that is given keeps the columns as they are
+        Regressor("fista", l1=0, max_passes=2000, options={"eta": 0.3}).fit(X, y + hidden)
 
 
 @pytest.mark.parametrize("seed", [*range(40)])
