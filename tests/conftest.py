@@ -1,3 +1,4 @@
+import asyncio
 import os
 from pathlib import Path
 
@@ -14,6 +15,20 @@ def pytest_configure(config):
     """A server lowers its workers' priority, and the tests beside it would starve them. From here it cannot go far."""
     if hasattr(os, "nice") and hasattr(config, "workerinput"):
         os.nice(16)
+
+
+@pytest.fixture(autouse=True)
+def no_event_loop_left_over(request):
+    """Playwright marks its loop as running for as long as the browser lives, but runs it only inside its own calls.
+
+    In a later test with no browser, Panel would put its timers on that loop, where they would wait for ever.
+    """
+    if request.node.get_closest_marker("browser") or not (loop := asyncio._get_running_loop()):
+        yield
+        return
+    asyncio._set_running_loop(None)
+    yield
+    asyncio._set_running_loop(loop)
 
 
 @pytest.fixture(scope="session")
