@@ -10,10 +10,7 @@ from explorer.model.preview import known_levels
 from explorer.theme import theme
 from explorer.views.live import LivePlot, Mark, span
 
-_MARKS = (
-    Mark(("curvature",), "curvature met between recorded points", width=1, alpha=0.8),
-    Mark(("L_estimate",), "estimate of L", width=2.2),
-)
+_MARKS = (Mark(("curvature",), "curvature met", width=1, alpha=0.8), Mark(("L_estimate",), "estimate of L", width=2.2))
 
 
 class ConstantsPlot(LivePlot):

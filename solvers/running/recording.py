@@ -66,7 +66,7 @@ def _most_overdue(start: int, end: int, last_seen: dict[int, list[int]], now: in
     overdue = []
     for period, phases in last_seen.items():
         if (lateness := (now - min(phases)) / (4 * period - 3)) >= 1:
-            # Near the middle, because the curvature is measured from one record to the next.
+            # Near the middle, so that the records stay evenly spread.
             earliest = max(start + 1, (start + end - period + 1) // 2)
             iteration = earliest + (phases.index(min(phases)) - earliest) % period
             if iteration < end:

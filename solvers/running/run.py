@@ -156,6 +156,8 @@ class Run:
                 self._iterate(count)
                 if self.position["iteration"] >= self.next_record or self._budget_spent():
                     self._record()
+                elif self.position["iteration"] == self._before_record():
+                    self._read_without_recording()
                 if time.perf_counter() >= deadline:
                     break
 
@@ -179,12 +181,24 @@ class Run:
     def _batch(self, seconds: float, axis: str, until: float) -> int:
         """How many iterations can go in one call without running past anything."""
         at, rates, limits = self.position, self._rates, self.stopping
-        exact = min(self.next_record, limits.max_iter, until if axis == "iteration" else math.inf) - at["iteration"]
+        pause = before if at["iteration"] < (before := self._before_record()) else self.next_record
+        exact = min(pause, limits.max_iter, until if axis == "iteration" else math.inf) - at["iteration"]
         ahead = [("passes", limits.max_passes), ("time", limits.max_time), ("time", at["time"] + 4 * seconds)]
         ahead += [(axis, until)] * (axis != "iteration")
         # Costs vary from one iteration to the next, so close in on a limit a quarter of the way at a time.
         rough = [(end - at[name]) / (4 * rates[name] + 1e-12) for name, end in ahead if end < math.inf]
         return max(1, int(min(exact, *rough)))
+
+    def _before_record(self) -> int:
+        """The iteration just before the next record, or -1 if the caller has chosen which to record."""
+        return -1 if self._every else self.next_record - 1
+
+    def _read_without_recording(self) -> None:
+        """So that the next record's curvature is that of one step. Over several, a zigzag would read far too low."""
+        x = self.method.solution()
+        if x.shape == self.x0.shape and np.isfinite(x).all():
+            self._meter.read(x)
+            raise_any_failure()
 
     def _iterate(self, count: int) -> None:
         at, method = self.position, self.method

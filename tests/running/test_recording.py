@@ -116,3 +116,14 @@ def test_a_trail_keeps_points_of_every_phase(offered):
     iterations = np.array([k for k, _ in kept.points])
     assert 45 < len(iterations) <= 100 and np.diff(iterations).max() < 2 * offered / len(iterations)
     assert all(len(set(iterations % period)) == period for period in range(2, 9))
+
+
+def test_the_curvature_of_a_thinned_trace_is_that_of_single_steps():
+    thinned, whole = (
+        solvers.solve(valley(), "gd", search="exact", tol=0, max_iter=600, record_every=every).trace.set_index(
+            "iteration"
+        )
+        for every in (None, 1)
+    )
+    assert len(thinned) < 400 and thinned["curvature"].loc[200:].notna().all()
+    np.testing.assert_allclose(thinned["curvature"][:-1], whole["curvature"][thinned.index[:-1]], rtol=1e-6)
