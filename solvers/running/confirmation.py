@@ -15,15 +15,16 @@ from solvers.arrays import Floats
 from solvers.methods.newton.on_a_function import FunctionNewton
 from solvers.methods.newton.prox_newton import ProxNewton
 from solvers.problems import offers
-from solvers.problems.differences import EPSILON
+from solvers.problems.differences import EPSILON, LARGE
 from solvers.problems.function import Function
 from solvers.running.result import Status
 
 NEAR_BY_GRADIENT, NEAR_BY_GAP = 1e-3, 1e-2
 """How far a converged point may still move, as a fraction of each variable's size. A gap shrinks as the square."""
 MAX_NEWTON_VARIABLES, MAX_WITHOUT_JAC = 100, 20
-FAR = 10.0
 NEWTON_STEPS, GRADIENT_STEPS = 8, 40
+RECHECKS = (4, 16, 64, 256)
+"""After so many points within the tolerance, a doubted run is looked at again, even if it seems no nearer."""
 
 PLATEAU = "But the function is flat all round x, which may be on a plateau far from the minimum."
 NO_CHANGE = (
@@ -42,7 +43,7 @@ class Verdict(NamedTuple):
 
 
 class Confirmation:
-    """For one run. After a point has failed, the next look waits until the run should be much nearer, or for long."""
+    """Decides whether one run has converged. After a point has failed, the next check waits for more progress."""
 
     def __init__(self, problem: Function) -> None:
         self._problem, self._next_below = problem, math.inf
@@ -51,11 +52,15 @@ class Confirmation:
         self._verdict = Verdict("running")
 
     def verdict(self, x: Floats, measure: float, target: float, unit: float, last_chance: bool) -> Verdict:
-        """`measure` is the gap or the stationarity, which is within `target`. That was asked for in this `unit`."""
+        """Judge a point whose `measure`, the gap or the stationarity, is within `target`.
+
+        `unit` is the starting measure under a relative tolerance, and otherwise 1. `last_chance` says that the
+        budget is spent.
+        """
         if x is self._seen:
             return self._verdict
         self._seen, self._asked = x, self._asked + 1
-        if measure < self._next_below or last_chance or self._asked in (4, 16, 64, 256):
+        if measure < self._next_below or last_chance or self._asked in RECHECKS:
             self._verdict = self._look(x, measure, target, unit)
         return self._verdict
 
@@ -100,18 +105,18 @@ def remaining_move(problem: Function, x: Floats, allowed: float) -> tuple[float,
         newton.setup()
     steps = _newton_steps(newton) if newton else _gradient_steps(problem, x)
     value, noise, move, before = problem.objective(x), rounding_error(problem, x), 0.0, x
+    sizes = problem.loss.differences.sizes(x)
     for point in itertools.islice(steps, NEWTON_STEPS if newton else GRADIENT_STEPS):
         if problem.objective(point) < value - noise:
-            move = float(np.abs((point - x) / problem.loss.differences.sizes(x)).max())
-        if move > allowed or (
-            newton and np.abs((point - before) / problem.loss.differences.sizes(x)).max() < allowed / 100
-        ):
+            move = float(np.abs((point - x) / sizes).max())
+        if move > allowed or (newton and np.abs((point - before) / sizes).max() < allowed / 100):
             break
         before = point
     return move, newton.H if newton else None
 
 
 def rounding_error(problem: Function, x: Floats) -> float:
+    """The change in the objective at x that rounding alone could cause."""
     return 3 * problem.loss.differences.noise_at(problem.f, x) + 8 * EPSILON * abs(problem.objective(x))
 
 
@@ -156,7 +161,7 @@ def _if_not_a_minimum(problem: Function, x: Floats, H: Floats | None) -> str:
     others = 1e-2 * problem.loss.differences.sizes(x) * np.random.default_rng(0).uniform(-1, 1, problem.d)
     if all(abs(problem.objective(x + each) - value) <= noise for each in (move, -move, others, -others)):
         return PLATEAU
-    for i in np.flatnonzero(np.abs(x) > FAR)[:MAX_NEWTON_VARIABLES]:
+    for i in np.flatnonzero(np.abs(x) > LARGE)[:MAX_NEWTON_VARIABLES]:
         nearer, gone = (problem.objective(np.where(np.arange(problem.d) == i, share * x, x)) for share in (0.9, 0.01))
         if abs(nearer - value) <= noise < abs(gone - value):
             return f"But x[{i}] is so far out that it has ceased to matter: x may be on a plateau. Start nearer zero."
