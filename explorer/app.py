@@ -1,4 +1,4 @@
-"""The page, for `panel serve explorer/app.py`."""
+"""The page, which `descent-explorer` and `panel serve explorer/app.py` run for each visitor."""
 
 from explorer.visit import TITLE, visit
 

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import sys
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,8 +15,10 @@ from explorer.dashboard import Dashboard
 from explorer.model import presets
 from explorer.model.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.model.state import State
+from explorer.racing.event_loop import served_document
 from explorer.views.base import Page
 from explorer.views.status import StatusLine
+from explorer.work.room import ROOM
 from solvers import checks
 from solvers.running.result import Result
 
@@ -45,6 +48,7 @@ class Explorer(pn.viewable.Viewer):
     """The dashboard in a notebook cell. The keywords are its settings, as listed in docs/notebooks.md.
 
     `dataset` is a name, a path, a DataFrame or a `solvers.Dataset`. `methods` holds names or (name, options) pairs.
+    Inside a Panel app of your own it has a server's limits, and its work ends with its tab.
     """
 
     def __init__(self, dataset: Any = "sonar", methods: Any = None, *, height: int = 720, **settings: Any) -> None:
@@ -52,6 +56,32 @@ class Explorer(pn.viewable.Viewer):
         chosen, self._height = Settings(), checks.whole("height", height, at_least=300)
         own = _apply(chosen, {"dataset": dataset, **({} if methods is None else {"methods": methods}), **settings})
         self._state = State(chosen, own_data=own)
+        self._state.keeps_results = True
+        self._tabs: set[str] = set()
+        self._abandoned = False
+        if (document := served_document()) is not None:
+            self._serve(document)
+
+    def _serve(self, document: Any) -> None:
+        """In a server, take its limits, and end all work when the last tab that shows this has closed."""
+        if not ROOM.shared and "ipykernel" not in sys.modules:  # a notebook that opens a server still has one user
+            ROOM.share()
+        if (tab := document.session_context.id) not in self._tabs:
+            self._tabs.add(tab)
+            document.on_session_destroyed(lambda _: self._leave(tab))
+        if self._abandoned:
+            self._abandoned = False
+            self._state.reopen()
+
+    def _leave(self, tab: str) -> None:
+        self._tabs.discard(tab)
+        if not self._tabs:
+            self._abandoned = True
+            self._state.close()
+
+    def _watched(self, screen: Any) -> Any:
+        screen.on_served = self._serve
+        return screen
 
     def update(self, **settings: Any) -> Self:
         """Change settings. The next race uses them."""
@@ -97,7 +127,7 @@ class Explorer(pn.viewable.Viewer):
         module, _, attribute = views[checks.one_of("view", name, views)].rpartition(".")
         made = getattr(importlib.import_module(f"explorer.{module}"), attribute)(state)
         page = _OneView(state, made, controls) if name in _RACING_VIEWS else made
-        return page.alone(height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620))
+        return self._watched(page.alone(height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings, your own data and the curves to one file."""
@@ -123,7 +153,7 @@ class Explorer(pn.viewable.Viewer):
         self._state.close()
 
     def __panel__(self) -> Any:
-        return Dashboard(self._state, height=self._height).__panel__()
+        return self._watched(Dashboard(self._state, height=self._height).__panel__())
 
 
 def _apply(settings: Settings, given: dict[str, Any], state: State | None = None) -> solvers.Dataset | None:

@@ -5,6 +5,7 @@ import itertools
 import json
 import weakref
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
@@ -13,7 +14,7 @@ from bokeh.util.paths import static_path
 from panel.custom import Children, JSComponent
 
 from explorer.form import Action, Node
-from explorer.racing.frames import together
+from explorer.racing.event_loop import on_event_loop, served_document, together
 from explorer.theme import static
 
 PIECE_BYTES = 2**20
@@ -54,12 +55,19 @@ class Screen(JSComponent):
         self._unheard: Any = None
         """A notebook's connection to its output, until the browser has that on show."""
         self._held_back: dict[str, Any] = {}
-        self.on_msg(self._heard)
+        self.on_served: Callable[[Any], None] = lambda _: None
+        """Told of each document in which a server shows this screen."""
+        self.on_msg(lambda event: None if served_document() else self._heard(event))
 
     def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
         if comm and comm not in _LISTENING and not self._models:
             self._unheard = comm
-        return super()._get_model(doc, root, parent, comm)
+        model = super()._get_model(doc, root, parent, comm)
+        if doc.session_context:
+            # Not through Panel, where a message that has to wait can be overtaken by the next.
+            model.on_event("data_event", lambda event: on_event_loop(partial(self._heard, event)))
+            self.on_served(doc)
+        return model
 
     def draw(self, **also: Any) -> None:
         """Send whatever has changed."""

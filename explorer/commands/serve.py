@@ -2,12 +2,15 @@
 
 import gc
 import os
+import secrets
 import socket
 from argparse import Namespace
+from pathlib import Path
 
 from solvers import checks
 
 DEFAULT_PORT = 5006
+APP = str(Path(__file__).parents[1] / "app.py")
 
 
 def _free_port(address: str) -> int:
@@ -18,6 +21,13 @@ def _free_port(address: str) -> int:
         probe = socket.create_server((address, 0), family=family)
     with probe:
         return int(probe.getsockname()[1])
+
+
+def _login() -> dict[str, str]:
+    """The password comes from the environment, since every user of a machine can read a command line."""
+    if not (password := os.environ.get("PANEL_BASIC_AUTH")):
+        return {}
+    return {"basic_auth": password, "cookie_secret": os.environ.get("PANEL_COOKIE_SECRET") or secrets.token_hex(32)}
 
 
 def run(arguments: Namespace) -> None:
@@ -37,13 +47,14 @@ def run(arguments: Namespace) -> None:
         start.warm_up()
     from panel.io.server import get_server
 
+    from explorer.serving import process_settings
     from explorer.serving.install import install
-    from explorer.visit import TITLE, visit
+    from explorer.visit import TITLE
 
     gc.enable()
     own_names = {"localhost", "127.0.0.1", *([arguments.address] if ":" not in arguments.address else [])}
     server = get_server(
-        {"/": visit},
+        {"/": APP},  # by its path, or Bokeh would build the pages on threads
         title=TITLE,
         address=arguments.address,
         port=port,
@@ -51,7 +62,11 @@ def run(arguments: Namespace) -> None:
         num_procs=processes,
         show=not arguments.no_browser and processes == 1,
         verbose=True,
+        sign_sessions=True,
+        secret_key=secrets.token_bytes(32),
+        **_login(),
     )
+    process_settings.apply()
     server.io_loop.add_callback(install, server._tornado.applications["/"], server._http, processes)
     server.start()
     server.io_loop.start()

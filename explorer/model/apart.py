@@ -6,13 +6,15 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from explorer.model.heat import MAX_SECONDS, Heat, Standing
 from explorer.model.lineup import Entrant
 from explorer.model.outcome import Curve
 from explorer.work.jobs import Jobs
 from explorer.work.worker import orders, report
 from solvers.problems.base import BaseProblem, Optimum
-from solvers.running.result import Result
+from solvers.running.result import Result, Scores
 
 NAME = "The race"
 FRAME_SECONDS = 0.1
@@ -27,8 +29,18 @@ def is_light(problem: BaseProblem, lineup: Sequence[Entrant]) -> bool:
     return all(size <= limit for size, limit in zip(sizes, LIGHT.values(), strict=True))
 
 
-def _host(problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, Any], curves: list[Curve]) -> None:
-    """In the worker. Each report has the number of orders obeyed, the standing, and what each curve now holds."""
+def _portable(results: dict[str, Result], best: Optimum | None) -> dict[str, Result]:
+    """Pickling a result would work out F*, which is another job's task. Until that has answered, the gap is NaN."""
+    for result in () if best else results.values():
+        gaps = np.full(len(result._columns["objective"]), np.nan)
+        vars(result).update(_scores=Scores({"gap": gaps}, None, ""), _scored=False)
+    return results
+
+
+def _host(
+    problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, Any], curves: list[Curve], with_results: bool
+) -> None:
+    """In the worker. Each report has the number of orders obeyed, the standing, the curves' news and any results."""
     heat, obeyed, best, hopeless = Heat(problem, lineup, values, curves), 0, None, False
     sent: list[dict[str, Any]] = [{} for _ in curves]
     last: tuple[int, Standing] | None = None
@@ -48,7 +60,7 @@ def _host(problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, 
                 {name: value for name, value in now.items() if name not in _POINTS or value is not before.get(name)}
                 for now, before in zip(held, sent, strict=True)
             ]
-            report((obeyed, standing, changes))
+            report((obeyed, standing, changes, _portable(heat.results(), best) if with_results else {}))
             sent, last, due = held, (obeyed, standing), began + max(FRAME_SECONDS, 10 * (time.monotonic() - began))
         if standing.finished and (best or hopeless):
             return
@@ -63,15 +75,17 @@ class Apart:
         curves: list[Curve],
         jobs: Jobs,
         fail: Callable[[str], None],
+        with_results: bool = False,
     ) -> None:
         self.curves, self._problem, self._jobs, self._fail = curves, problem, jobs, fail
         self._standing, self._given, self._obeyed, self._scored = Standing(activity="Setting up the race…"), 0, 0, False
-        work = partial(_host, problem, lineup, values, curves)
+        self._results: dict[str, Result] = {}
+        work = partial(_host, problem, lineup, values, curves, with_results)
         budget = 1.5 * MAX_SECONDS * sum(curve.seeds for curve in curves)
         jobs.start(NAME, work, failed=self._failed, seconds=budget, news=self._heard)
 
-    def _heard(self, news: tuple[int, Standing, list[dict[str, Any]]]) -> None:
-        self._obeyed, self._standing, changes = news
+    def _heard(self, news: tuple[int, Standing, list[dict[str, Any]], dict[str, Result]]) -> None:
+        self._obeyed, self._standing, changes, self._results = news
         for curve, changed in zip(self.curves, changes, strict=True):
             vars(curve).update(changed)
 
@@ -104,7 +118,7 @@ class Apart:
             self.order("score", self._problem, best, hopeless)  # the problem brings its optimum along
 
     def results(self) -> dict[str, Result]:
-        raise NotImplementedError("Only a server runs races apart, and a page shows curves.")
+        return self._results
 
     def close(self) -> None:
         self._jobs.cancel(NAME)

@@ -18,7 +18,7 @@ from explorer.model.settings import OWN_DATA, Settings, checked, defaults
 from explorer.racing.frames import Frames
 from explorer.racing.pool import PULSE
 from explorer.work.room import ROOM
-from solvers.kernels.cache import cache_notice
+from solvers.kernels.cache_folders import cache_notice
 from solvers.methods.registry import is_built_in
 from solvers.running.optimum import known_optimum
 
@@ -56,6 +56,8 @@ class State(param.Parameterized):
         self.settings = settings or Settings()
         self.frames = Frames(self._draw, self._idle, self.fail)
         self.jobs = self.frames.jobs
+        self.keeps_results = False
+        """Whether `results` will be asked for. A page needs only the curves."""
         self._builder = Builder(self.jobs, self._built)
         self._heat: Contest | None = None
         self._standing = Standing()
@@ -239,7 +241,7 @@ class State(param.Parameterized):
         problem, curves, heat = self.preview.problem, blank_curves(able, values), None
         outcome = Outcome(values, problem, self.preview.caption, curves, known_optimum(problem))
         outcome.own_data = self.own_data if values["dataset"] == OWN_DATA else None
-        # In a notebook the results must stay at hand, and a user's own method may not be able to leave the process.
+        # A notebook holds up nobody else, and a user's own method may not be able to leave the process.
         if not ROOM.shared or apart.is_light(problem, able) or not all(is_built_in(each.kind) for each in able):
             try:
                 heat = Heat(problem, able, values, curves)
@@ -247,7 +249,7 @@ class State(param.Parameterized):
                 self.error = str(error)
                 return
         self._close_heat()
-        contest = heat or apart.Apart(problem, able, values, curves, self.jobs, self.fail)
+        contest = heat or apart.Apart(problem, able, values, curves, self.jobs, self.fail, self.keeps_results)
         if action == "step":
             contest.order("step")
         contest.tick()
@@ -305,6 +307,11 @@ class State(param.Parameterized):
                 raise TimeoutError(f"The race did not end within {timeout:g} seconds.")
             time.sleep(0.02)
             self.frames.tick()
+
+    def reopen(self) -> None:
+        """Go on after `close`. A race that was cut short stays stopped."""
+        self.frames.reopen()
+        self._builder.build(self.settings.to_dict())
 
     def close(self) -> None:
         """End all work and stop the timer."""

@@ -22,7 +22,7 @@ from explorer.work import compiling, worker
 from explorer.work.job import Job
 from explorer.work.pool import POOL
 from explorer.work.room import CORES
-from solvers.kernels.cache import cache_root
+from solvers.kernels.cache_folders import cache_root, readable_roots
 from solvers.kernels.jit import bulk
 from solvers.methods.options import variants
 from solvers.methods.registry import is_built_in
@@ -57,12 +57,20 @@ def _samples() -> list[BaseProblem]:
 
 
 @functools.cache
-def _marks() -> Path | None:
+def _marks_name() -> str:
     """A folder with a file for each method that this code has compiled on this kind of machine. It is only a hint."""
     files = sorted(Path(solvers.__file__).parent.rglob("*.py"))
     about = [sys.version, numba.__version__, binding.get_host_cpu_name(), [file.read_bytes() for file in files]]
+    return f"ready-{hashlib.sha256(repr(about).encode()).hexdigest()[:16]}"
+
+
+def _marks() -> Path | None:
     root = cache_root()
-    return root and root / f"ready-{hashlib.sha256(repr(about).encode()).hexdigest()[:16]}"
+    return root and root / _marks_name()
+
+
+def _is_ready(name: str) -> bool:
+    return any((root / _marks_name() / name).exists() for root in readable_roots())
 
 
 def compile_method(name: str) -> None:
@@ -124,7 +132,7 @@ def by_demand(races: Iterable[Mapping[str, Any]]) -> list[str]:
 def compile_in_background(names: Sequence[str]) -> None:
     """One process of a server does it, and the others only watch."""
     if marks := _marks():
-        _left[:] = [name for name in names if not (marks / name).exists()]
+        _left[:] = [name for name in names if not _is_ready(name)]
         threading.Thread(target=_work_through, args=(marks,), name="warming", daemon=True).start()
 
 
@@ -132,7 +140,7 @@ def _work_through(marks: Path) -> None:
     turn, jobs, most = filelock.FileLock(marks.with_suffix(".lock")), dict[str, Job](), max(1, CORES // 2)
     while _left and not POOL.closed:
         time.sleep(0.25)
-        _left[:] = [name for name in _left if not ((marks / name).exists() or (name in jobs and jobs[name].done))]
+        _left[:] = [name for name in _left if not (_is_ready(name) or (name in jobs and jobs[name].done))]
         with contextlib.suppress(filelock.Timeout):
             turn.acquire(blocking=False)
             for name in _left[:most]:

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from explorer import form
 from explorer.controls.files import Upload
 from explorer.model.state import State
+from explorer.racing.event_loop import served_document
 from explorer.sharing import experiment, figures, link, script, tables
 from explorer.sharing.snapshot import capture, restore
 from explorer.views.base import Page
@@ -33,7 +32,7 @@ _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {
 class SharePage(Page):
     def __init__(self, state: State) -> None:
         self._message = ""
-        self._served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
+        self._served = served_document() is not None
         self._upload = Upload(self._open, self._fail, "Open a saved experiment: drop it here, or click to choose it")
         super().__init__(state)
 

@@ -1,36 +1,19 @@
 """The one timer of a page: it draws frames while there is something to draw, and hands back what jobs have found."""
 
-import contextlib
 import math
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import panel as pn
 
+from explorer.racing.event_loop import together
 from explorer.work.jobs import Jobs
 
 FRAME_MS = 50
 PAGES_AT_FULL_RATE = 5
 """Beyond this many, every page's timer slows down: a tick costs something even when it draws nothing."""
-
-
-@contextlib.contextmanager
-def together() -> Iterator[None]:
-    """Changes made in here go to the browser as one, and Bokeh walks the document once, not after each new glyph."""
-    models, asked = getattr(pn.state.curdoc, "models", None), []
-    with pn.io.hold():
-        if models is None or "recompute" in vars(models):
-            yield
-            return
-        models.recompute = lambda: asked.append(True)
-        try:
-            yield
-        finally:
-            del models.recompute
-            if asked:
-                models.recompute()
 
 
 class Frames:
@@ -62,9 +45,14 @@ class Frames:
         self._drawn, self._due = 0.0, True
         if self._timer is None and not (self._closed or self.held):
             # In the background, Panel keeps no books on a callback. They would cost more than most ticks.
-            self._timer = pn.io.PeriodicCallback(callback=self.tick, period=FRAME_MS, background=True, log=False)
+            self._timer = pn.io.PeriodicCallback(
+                callback=self._tick_on_loop, period=FRAME_MS, background=True, log=False
+            )
             self._timer.start()
             self.ticking.add(self)
+
+    async def _tick_on_loop(self) -> None:
+        self.tick()
 
     def tick(self) -> None:
         began = time.monotonic()
@@ -95,6 +83,10 @@ class Frames:
         self.ticking.discard(self)
         if timer is not None and timer.running:
             timer.stop()
+
+    def reopen(self) -> None:
+        self._closed = False
+        self.jobs.reopen()
 
     def close(self) -> None:
         self._closed = True

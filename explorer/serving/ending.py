@@ -12,22 +12,13 @@ from collections.abc import Callable
 import psutil
 
 from explorer.work.pool import POOL
+from explorer.work.room import forks_of
 
 SECONDS = 1.2
 """After this long, whatever has not ended is killed."""
 
 on_end: list[Callable[[], None]] = []
 _begun = threading.Lock()
-
-
-def forks_of(pid: int) -> list[psutil.Process]:
-    """The server processes that this one has started, as against workers."""
-    found, command = [], psutil.Process().cmdline()
-    with contextlib.suppress(psutil.Error):
-        for child in psutil.Process(pid).children():
-            with contextlib.suppress(psutil.Error):
-                found += [child] * (child.cmdline() == command)
-    return found
 
 
 def _signal(processes: list[psutil.Process], action: str) -> None:
@@ -41,7 +32,8 @@ def _tidy(forks: list[psutil.Process]) -> None:
     for callback in on_end:
         callback()
     POOL.close()
-    multiprocessing.util._run_finalizers()  # type: ignore[attr-defined]  # or the pools' locks are reported as leaked
+    with contextlib.suppress(AttributeError):  # without it, the pools' locks are reported as leaked
+        multiprocessing.util._run_finalizers()  # type: ignore[attr-defined]
     psutil.wait_procs(forks, SECONDS)
 
 
@@ -57,20 +49,20 @@ def _end() -> None:
 
 
 def end_on_signals() -> None:
+    """Take over both signals. This skips `atexit`, so it is only for a process that serves nothing else."""
     if threading.current_thread() is threading.main_thread():
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: threading.Thread(target=_end).start())
 
 
 def end_with_parent() -> None:
-    """For one of several processes. It takes its siblings along, since some may not have run this code yet."""
+    """Send SIGTERM to this process when its parent has ended, and to its siblings, which may not have run this code."""
     parent = os.getppid()
     siblings = [each for each in forks_of(parent) if each.pid != os.getpid()]
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.1)
-        _signal(siblings, "terminate")
-        _end()
+        _signal([*siblings, psutil.Process()], "terminate")
 
     threading.Thread(target=watch, name="parent", daemon=True).start()

@@ -25,8 +25,9 @@
     } catch { return null }  // storage is switched off
   }
 
-  class Line {
+  class Line extends EventTarget {
     constructor(url, protocols) {
+      super()
       Object.assign(this, {url: url.split("?")[0], protocols, readyState: Socket.CONNECTING})
       Object.assign(this, {plainUrl: this.url.replace(/^ws/, "http"), secret: null, settings: "", over: false})
       Object.assign(this, {kept: [], counted: 0, got: 0, failures: 0, strangers: 0, patience: PATIENCE_MS})
@@ -73,19 +74,23 @@
       if (this.secret) {
         tell("The connection is lost. Reconnecting… Your race, data and pins are kept for five minutes.")
         // A server that has restarted may not know of lines yet, and so cannot say that this one is gone.
-        if (this.failures % 4 === 0 && await this.serverAnswers() && !this.greeted && ++this.strangers > 1) this.gone()
+        const status = this.failures % 4 === 0 && await this.serverStatus()
+        if (this.greeted || this.over) return
+        if (status === 403) this.gone("You are no longer logged in, so this tab cannot go on.")
+        if (status === 400 && ++this.strangers > 1) this.gone()
       } else if (this.failures > 6) {
         tell("The server cannot be reached, or does not accept this address. Still trying…")
       }
     }
 
-    async serverAnswers() {
-      // A websocket's address refuses a plain request with 400, which a proxy with nothing behind it does not.
-      return fetch(this.plainUrl, {cache: "no-store"}).then((reply) => reply.status === 400, () => false)
+    async serverStatus() {
+      // A websocket's address refuses a plain request with 400, or with 403 for want of a login.
+      // A proxy with nothing behind it does neither.
+      return fetch(this.plainUrl, {cache: "no-store"}).then((reply) => reply.status, () => 0)
     }
 
-    gone() {
-      tell("The server has forgotten this tab, along with its race, uploaded data and pins.", () => {
+    gone(message = "The server has forgotten this tab, along with its race, uploaded data and pins.") {
+      tell(message, () => {
         stored(this.settings)
         location.reload()  // the address holds the settings, unless they are too long for it
       })

@@ -16,14 +16,14 @@ import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlsplit
 
-from bokeh.server.util import check_allowlist
 from panel.io.document import extra_socket_handlers
 from panel.io.server import WSHandler
 from tornado.httputil import HTTPServerRequest
 from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
+
+from explorer.serving.admission import accepts_origin, user_of
 
 BEAT_SECONDS = 2.0
 KEPT_SECONDS = 330.0
@@ -45,6 +45,15 @@ class Line:
         self._counted = self._got = 0
         self._deadline = time.monotonic() + SECONDS_TO_CONNECT
         LINES[self.secret] = self
+
+    @property
+    def answered(self) -> bool:
+        """Whether the page has shown that it got the greeting."""
+        return self._got > 0
+
+    @property
+    def user(self) -> Any:
+        return self._opening.current_user
 
     def heard(self) -> None:
         self._deadline = time.monotonic() + KEPT_SECONDS
@@ -151,11 +160,7 @@ class Opening(WSHandler):
     """Told of each new line, with its session's id."""
 
     def check_origin(self, origin: str) -> bool:
-        # A browser leaves out the port of HTTPS, and Bokeh then takes it for 80.
-        secure = origin.startswith("https:") and f"{urlsplit(origin).netloc.lower()}:443"
-        return bool(secure and check_allowlist(secure, self.application.websocket_origins)) or super().check_origin(
-            origin
-        )
+        return accepts_origin(self.application, origin) or super().check_origin(origin)  # which logs the remedy
 
     async def send_message(self, message: Any) -> None:
         if self.line is None:
@@ -185,22 +190,36 @@ class Opening(WSHandler):
             self.line.end()
 
 
-class Resuming(WebSocketHandler):
-    """A later websocket of the same page. It is admitted by the secret that the first was given."""
+class _Guarded(RequestHandler):
+    """Admits only a visitor who is logged in, where there is a login, and whose page has an allowed origin."""
 
-    line: Line | None = None
+    def initialize(self, page: str, tell_others: Callable[[bytes], None] | None) -> None:
+        self._page, self._tell_others = page, tell_others
 
     def check_origin(self, origin: str) -> bool:
-        return True
+        return accepts_origin(self.application, origin)
+
+    async def prepare(self) -> None:
+        origin = self.request.headers.get("Origin")  # which a browser always sends
+        self.current_user = (origin is None or self.check_origin(origin)) and await user_of(self, self._page)
+        if not self.current_user:
+            self.set_status(403)
+            self.finish()
+
+
+class Resuming(_Guarded, WebSocketHandler):
+    """A later websocket of the same page and user, with the secret that the first was given."""
+
+    line: Line | None = None
 
     def select_subprotocol(self, subprotocols: list[str]) -> str | None:
         return "line" if "line" in subprotocols else None
 
     def open(self, *_: str, **__: str) -> None:
-        self.line = LINES.get(credential(self.request))
-        if self.line:
-            self.line.heard()
-            self.line.attach(self, _number(self.get_argument("got", "")))
+        if (line := LINES.get(credential(self.request))) and line.user == self.current_user:
+            self.line = line
+            line.heard()
+            line.attach(self, _number(self.get_argument("got", "")))
         else:
             self.write_message("~gone")
             self.close()
@@ -225,14 +244,11 @@ def end(secret: bytes) -> bool:
     return bool(line)
 
 
-class Leaving(RequestHandler):
+class Leaving(_Guarded):
     """A page's goodbye, which is its secret. The browser may hang up without waiting for an answer."""
 
-    def initialize(self, tell_others: Callable[[bytes], None] | None) -> None:
-        self._tell_others = tell_others
-
     def check_xsrf_cookie(self) -> None:
-        """The secret is proof enough."""
+        """The secret and the origin are proof enough."""
 
     def post(self) -> None:
         secret = self.request.body[:100]

@@ -1,4 +1,4 @@
-"""The HTML around the dashboard, and the page that stands in for it when the server is full."""
+"""The HTML around the dashboard, and the pages for a full server and for a link that names a session."""
 
 from pathlib import Path
 
@@ -28,3 +28,7 @@ FULL = BASE_TEMPLATE.environment.from_string(f"""<!DOCTYPE html>
 <p>This server has as many tabs open as it can serve well. If you have Descent Explorer open elsewhere, closing that tab
 makes room.</p><p>This page tries again every {RETRY_SECONDS} seconds. <a href="">Try now</a>.</p>
 </main><script>setTimeout(() => location.reload(), {1000 * RETRY_SECONDS})</script></body></html>""")
+ONWARD = BASE_TEMPLATE.environment.from_string(
+    '<!DOCTYPE html><html lang="en"><meta http-equiv="refresh" content="0; url={{ link | e }}">'
+    '<title>Descent Explorer</title><link rel="icon" href="data:,"></html>'
+)

@@ -7,7 +7,7 @@ import panel as pn
 from bokeh.application.handlers import Handler
 
 from explorer.model.state import State
-from explorer.racing.frames import together
+from explorer.racing.event_loop import on_event_loop, together
 from explorer.serving import arrival
 from explorer.serving.line import SECONDS_TO_CONNECT, Line
 from explorer.sharing import address
@@ -38,6 +38,8 @@ class Turnstile(Handler):
 
 
 class Tab:
+    """One visitor's session. It is made on the event loop, as every app that is served by its path is."""
+
     def __init__(self, state: State, context: Any) -> None:
         self._state, self._context, self._document = state, context, pn.state.curdoc
         self._line: Line | None = None
@@ -49,8 +51,8 @@ class Tab:
         self._waiting = loop.call_later(SECONDS_TO_CONNECT, self._hold, False)
         # Panel drops what changes between the browser's fetching the document and its saying that it is ready.
         state.frames.held = True
-        pn.state.onload(self._load)
-        pn.state.on_session_destroyed(lambda _: self.close())
+        pn.state.onload(lambda: on_event_loop(self._load))
+        pn.state.on_session_destroyed(lambda _: loop.call_soon_threadsafe(self.close))
         address.follow(state, pn.state.location, self._too_long)
 
     def _hold(self, held: bool) -> None:
@@ -65,6 +67,13 @@ class Tab:
             with together():
                 arrival.restore(self._state, self._restored)
         self._restored = ""
+
+    @property
+    def taken(self) -> bool:
+        """Whether a browser has this tab already."""
+        if self._line:
+            return self._line.answered
+        return bool((session := self._context.session) and session.connection_count)
 
     def connect(self, line: Line) -> None:
         if self._line:  # the page never got that one's greeting
@@ -90,6 +99,10 @@ class Tab:
             self._state.close()
             if session := self._context.session:
                 session.request_expiration()
+
+
+def is_taken(session_id: str) -> bool:
+    return session_id in TABS and TABS[session_id].taken
 
 
 def connect(session_id: str, line: Line) -> None:

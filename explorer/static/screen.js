@@ -1,5 +1,8 @@
 // The browser's half of explorer/screen.py: it draws the tree, and reports what the user does.
 
+/** The screens that hold back a slider's last value. Each screen may load this module afresh, so the window has it. */
+const WAITING = (window.descentExplorerWaiting ??= new Set())
+
 class Screen {
   constructor(model, el, view) {
     Object.assign(this, {model, el, view})
@@ -17,6 +20,7 @@ class Screen {
   }
 
   send(id, value) {
+    for (const screen of WAITING) screen.sendQueued() // they were meant to take effect first
     this.ticket = Math.random().toString(36).slice(2)
     for (const fold of this.folds.values()) fold.ahead = false
     this.unanswered.set(id, value)
@@ -26,16 +30,25 @@ class Screen {
 
   /** For a slider: the values that come while the server is busy are skipped. */
   sendLatest(id, value) {
-    if (this.unanswered.has(id)) this.queued.set(id, value)
-    else this.send(id, value)
+    if (this.unanswered.has(id)) {
+      this.queued.set(id, value)
+      WAITING.add(this)
+    } else {
+      this.send(id, value)
+    }
+  }
+
+  sendQueued() {
+    const queued = [...this.queued]
+    this.queued.clear()
+    WAITING.delete(this)
+    for (const [id, value] of queued) this.send(id, value)
   }
 
   answered() {
     if (this.model.drawing.ticket === this.ticket) {
       this.unanswered.clear()
-      const queued = [...this.queued]
-      this.queued.clear()
-      for (const [id, value] of queued) this.send(id, value)
+      this.sendQueued()
     }
     this.draw()
   }
@@ -116,6 +129,7 @@ class Screen {
     const held = (input) => this.unanswered.has(input.dataset.id) || (input.typing && input === focused)
     this.afterwards = []
     reconcile(this.content, drawAll(tree ? [tree] : [], this), held)
+    this.content.toggleAttribute("data-unanswered", this.unanswered.size > 0)
     this.mount()
     this.showFolds()
     for (const dialog of this.el.querySelectorAll("dialog:not([open])")) {

@@ -7,6 +7,7 @@ from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
 from explorer.model.labels import METRIC_LABELS, STANDINGS
 from explorer.model.state import State
+from explorer.racing.event_loop import on_event_loop
 from explorer.teaching.paths import Path, Picture
 from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure
@@ -91,7 +92,7 @@ class PathPlot(_OfAPicture):
                 self._entries.append(Entry(f"{label}: {meaning}", colour, marker, width=1.2, hollow=True))
             self._lanes.append(lane)
         figure.scatter("x", "y", source=self._optimum, marker="star", size=16, color=colours.text)
-        figure.on_event("tap", lambda event: self._tapped([event.x, event.y]))
+        figure.on_event("tap", lambda event: on_event_loop(lambda: self._tapped([event.x, event.y])))
         self._map: Floats = np.empty(0)
         return figure
 

@@ -9,6 +9,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Span
 
 from explorer.model.lineup import PALETTE
 from explorer.model.state import State
+from explorer.racing.event_loop import on_event_loop
 from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure
 from solvers.running.path import Path
@@ -33,7 +34,7 @@ class WeightPlot(Plot):
         ends = (self.found.l1.max(), self.found.l1.min()) if self.found else (1, 1e-3)
         figure = blank_figure("weight λ₁ (click to race at it)", label, x_axis_type="log", x_range=ends)
         figure.scatter(ends, [np.nan] * 2)
-        figure.on_event(Tap, lambda event: self._pick(event.x))
+        figure.on_event(Tap, lambda event: on_event_loop(lambda: self._pick(event.x)))
         self._line = Span(dimension="height", line_dash="dashed", line_color=theme(self.state.dark).text)
         figure.add_layout(self._line)
         self.legend = [Entry("the race's weight", theme(self.state.dark).text, dash="dashed", width=1.5)]

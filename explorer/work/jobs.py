@@ -120,6 +120,9 @@ class Jobs:
                 else:
                     ticket.failed(job.error)
 
+    def reopen(self) -> None:
+        self._closed = False
+
     def close(self) -> None:
         self._closed = True
         for name in list(self._tickets):

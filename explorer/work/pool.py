@@ -4,6 +4,7 @@ A job that has run for a while no longer counts as a worker that will soon be fr
 job therefore waits only for other quick ones, and slow ones share the processor under the system's scheduler.
 """
 
+import atexit
 import contextlib
 import logging
 import math
@@ -248,7 +249,7 @@ def _close_at_exit() -> None:
     global _registered
     if not _registered:
         _registered = True
-        threading._register_atexit(POOL.close)  # type: ignore[attr-defined]
+        getattr(threading, "_register_atexit", atexit.register)(POOL.close)
 
 
 POOL = Pool()

@@ -70,7 +70,11 @@ class Process:
 
     def usable(self) -> bool:
         """Whether it is alive, and has no method that the user has since taken back."""
-        return self.fit and not self._in.poll() and self._methods <= {kind.name for kind in own_methods()}
+        try:
+            ended = self._in.poll()  # an idle worker sends nothing, so all there is to read is the end of the pipe
+        except (OSError, EOFError):  # which Windows reports so
+            ended = True
+        return self.fit and not ended and self._methods <= {kind.name for kind in own_methods()}
 
     def _measure(self) -> tuple[float, int]:
         assert self._handle is not None

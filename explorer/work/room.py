@@ -35,6 +35,16 @@ def give_way(steps: int, pid: int | None = None, thread: int | None = None) -> N
             process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else process.nice() + steps)
 
 
+def forks_of(pid: int) -> list[psutil.Process]:
+    """The server processes that this one has started, as against workers."""
+    found, command = [], psutil.Process().cmdline()
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(pid).children():
+            with contextlib.suppress(psutil.Error):
+                found += [child] if child.cmdline() == command else []
+    return found
+
+
 def _setting(name: str, default: float) -> float:
     try:
         value = float(os.environ.get(name) or default)
@@ -52,8 +62,12 @@ class Room:
     workers: dict[int, int] = field(default_factory=dict)
     """The bytes that each worker held when it was last looked at."""
 
-    def share(self, processes: int) -> None:
-        """Become one of so many processes of a server."""
+    def share(self, processes: int | None = None) -> None:
+        """Become one of so many processes of a server. If the number is not given, they are counted."""
+        if processes is None:
+            from tornado.process import task_id
+
+            processes = 1 if task_id() is None else max(1, len(forks_of(os.getppid())))
         self.shared = True
         self.memory = _setting("DESCENT_MEMORY_GB", 0.75 * machine_memory() / GB) * GB / processes
         self.tabs = -int(-_setting("DESCENT_MAX_TABS", MAX_TABS) // processes)

@@ -17,6 +17,7 @@ import solvers
 from explorer.work.parcel import Parcel, Shared, pack, receive, send, unpack
 from explorer.work.room import give_way
 from solvers.kernels import cache
+from solvers.kernels.cache_folders import cache_root
 
 SETTINGS = "DESCENT_"
 """Environment variables that start so follow each job, since a notebook may change them at any time."""
@@ -74,7 +75,7 @@ def _held(name: str, seconds: float) -> Iterator[None]:
     """A lock among the processes that share the compile cache, if it can be had in time. It ends with its holder."""
     with contextlib.ExitStack() as held:
         with contextlib.suppress(OSError):
-            if root := cache.cache_root():
+            if root := cache_root():
                 held.enter_context(filelock.FileLock(root / f"{name}.lock", seconds))
         yield
 

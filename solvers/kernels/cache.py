@@ -1,38 +1,14 @@
 """The disk cache of compiled kernels, and what happens when a kernel is not in it."""
 
 import contextlib
-import functools
-import os
-import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
-from platformdirs import user_cache_path
 
-
-@functools.cache
-def cache_root() -> Path | None:
-    """The folder for compiled kernels, or None if it cannot be written."""
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("descent-explorer") / "kernels")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        return None
-    return root
-
-
-def cache_notice() -> str | None:
-    if cache_root() is not None:
-        return None
-    return "No writable cache folder, so the solvers compile again at every start. Set NUMBA_CACHE_DIR to one."
+from solvers.kernels.cache_folders import cache_root, others_can_write
 
 
 class Missing(NamedTuple):
@@ -53,42 +29,27 @@ class _Miss(Exception):
     pass
 
 
-class _Cache(FunctionCache):
-    """Kept in a folder that is named after the sources. So their place and date, by which numba goes, do not count."""
-
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            super().__init__(function)
-        finally:
-            numba.config.CACHE_DIR = previous
-        self._cache_file = IndexDataCacheFile(str(folder), self._impl.filename_base, folder.name)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        asking, _thread.asking = getattr(_thread, "asking", False), False
-        try:
-            # Not `load_overload`, which first imports all that numba can compile, for a quarter of a second.
-            rtsys.initialize(context)
-            found = self._load_overload(signature, context)
-        except Exception:  # an empty or damaged file, as a crash or a full disk leaves
-            found = None
-            with contextlib.suppress(OSError):
-                self.flush()
-        if found is None and asking:
-            raise _Miss
-        return found
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):  # the kernel still serves this process
-            super().save_overload(signature, compiled)
+def _missed() -> None:
+    if getattr(_thread, "asking", False):
+        raise _Miss
 
 
-def keep_on_disk(dispatcher: Any, folder: Path) -> None:
+def keep_on_disk(dispatcher: Any, key: str) -> None:
+    """Cache a kernel in the subfolder `key`. If numba lacks the private parts for that, use its own cache."""
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        from solvers.kernels.cache_files import install
+
+        is_compiling = global_compiler_lock.is_locked
+        install(dispatcher, key, _missed)
+    except (ImportError, AttributeError, TypeError):
+        _use_numbas_cache(dispatcher, key)
+        return
     compile, function = dispatcher.compile, dispatcher.py_func
-    dispatcher._cache = _Cache(function, folder)
 
     def load_or_compile(signature: Any) -> Any:
-        if global_compiler_lock.is_locked():  # by this thread, which is compiling a caller
+        if is_compiling():  # in this thread, which is compiling a caller
             return compile(signature)
         _thread.asking = True
         try:
@@ -100,3 +61,17 @@ def keep_on_disk(dispatcher: Any, folder: Path) -> None:
             return compile(signature)
 
     dispatcher.compile = load_or_compile
+
+
+def _use_numbas_cache(dispatcher: Any, key: str) -> None:
+    """It loads more slowly, and only from the folder that it can write to."""
+    if (root := cache_root()) is None:
+        return
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(root / key)
+    try:
+        with contextlib.suppress(OSError, RuntimeError):
+            (root / key).mkdir(0o700, exist_ok=True)
+            if not others_can_write(root / key):
+                dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = previous

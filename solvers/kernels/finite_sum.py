@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from solvers.arrays import Floats, Index, Ints
@@ -49,7 +48,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
-        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        hint = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         builder.call(hint, [address, word(0), word(3), word(1)])
         return context.get_dummy_value()
 

@@ -5,6 +5,7 @@ free and halves the compile time. The price: a kernel cannot allocate, so its sc
 and it copies with loops, not with `a[:] = b`.
 """
 
+import contextlib
 import functools
 import hashlib
 import re
@@ -17,16 +18,29 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from solvers.kernels.cache import cache_notice as cache_notice
-from solvers.kernels.cache import cache_root, keep_on_disk
+from solvers.kernels.cache import keep_on_disk
 from solvers.kernels.clock import thread_time
-from solvers.kernels.linking import ForLinking
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_LINKED: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": ForLinking}
+
+def _if_known(**options: bool) -> dict[str, Any]:
+    """Return those of these undocumented options that numba has. They only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_LEAN, _LINKED = _if_known(_nrt=False, no_cfunc_wrapper=True), _if_known(no_cpython_wrapper=True)
+with contextlib.suppress(ImportError):  # without it, compiling takes longer
+    from solvers.kernels.linking import ForLinking
+
+    _LINKED["pipeline_class"] = ForLinking
+
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from solvers\.((?:kernels|methods|problems\.codes)[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(r"^ *from solvers\.((?:kernels|methods|problems\.codes)[\w.]*) import", re.MULTILINE)
 _COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.MULTILINE)
 
 
@@ -34,6 +48,8 @@ _COMPILED = re.compile(r"^@(kernel|primitive|inline|reduction|intrinsic)\b", re.
 def _sources(path: Path) -> frozenset[str]:
     """The text of a file and of all the compiled code that it imports, directly or not."""
     text = path.read_text(encoding="utf-8")
+    if path.stem.startswith("cache"):  # where compiled code is kept does not change it
+        return frozenset()
     if path.parent != _PACKAGE / "kernels" and path.stem != "codes" and not _COMPILED.search(text):
         return frozenset()
     imported = (_PACKAGE.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(text))
@@ -48,14 +64,14 @@ def bulk(module: str) -> int:
 def _compile(function: F, *, cache: bool = False, fastmath: set[str] | None = None, **options: Any) -> F:
     # fastmath is always given, or a callee would inherit its caller's. No flag assumes finite values.
     flags = {"contract"} | (fastmath or set())
-    decorate = numba.njit(nogil=True, error_model="numpy", fastmath=flags, _nrt=False, no_cfunc_wrapper=True, **options)
+    decorate = numba.njit(nogil=True, error_model="numpy", fastmath=flags, **_LEAN, **options)
     compiled = decorate(function)
-    root, path = cache_root(), Path(function.__code__.co_filename)
-    if cache and root is not None and path.is_file() and compiled is not function:
+    path = Path(function.__code__.co_filename)
+    if cache and path.is_file() and compiled is not function:
         # numba's own cache misses an edit to a callee in another file, so the folder is keyed on the sources.
         sources = _sources(path) or {path.read_text(encoding="utf-8")}
         key = hashlib.sha256("".join(sorted(sources)).encode()).hexdigest()[:16]
-        keep_on_disk(compiled, root / key)
+        keep_on_disk(compiled, key)
     return cast(F, compiled)
 
 

@@ -9,6 +9,10 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+_OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "_ensure_finalized", "get_pointer_to_function")
+if not (all(hasattr(JITCodeLibrary, name) for name in _OVERRIDDEN) and hasattr(Compiler, "compile_extra")):
+    raise ImportError("This version of numba finishes a function in another way.")
+
 
 class _NoEngine:
     """A primitive has no machine code, so there is nowhere to note its environment, which only `print` would use."""

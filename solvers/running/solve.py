@@ -8,8 +8,8 @@ from typing import Any
 
 from solvers.arrays import Floats
 from solvers.data.dataset import Dataset
+from solvers.kernels.cache_folders import cache_notice
 from solvers.kernels.interrupts import interruptible
-from solvers.kernels.jit import cache_notice
 from solvers.methods.registry import find
 from solvers.problems import offers
 from solvers.problems.base import BaseProblem

@@ -51,6 +51,7 @@ def titled(tab, start):
     )
 
 
+@pytest.mark.newest
 def test_a_cut_connection_comes_back_with_the_race_the_upload_and_the_pins(browser, server, proxy):
     tab = Tab(browser, f"{server.url}?methods=fista&tol=0&max_passes=500&pace=full&page=Data", ready="input[type=file]")
     tab.upload("mine.csv", b"a,b,label\n1,2,0\n2,1,1\n3,5,0\n4,1,1\n1,1,0\n")

@@ -70,7 +70,7 @@ def test_steer_a_run_replay_it_single_a_racer_out_and_go_back(open_tab):
     ended, again = cells(tab), open_tab("?" + tab.page.url.partition("?")[2])
     again.press("Run")
     again.finish()
-    assert cells(again) == ended
+    again.shows(lambda: cells(again), ended)
 
     tab.page.locator(".GapPlot .key li", has_text="FISTA").click()
     tab.until(lambda: tab.page.locator(".results [aria-pressed=true]").all_inner_texts() == ["FISTA"])
@@ -79,7 +79,7 @@ def test_steer_a_run_replay_it_single_a_racer_out_and_go_back(open_tab):
     tab.until(lambda: not tab.page.locator(".results [aria-pressed=true]").count())
 
     tab.visit("Solution")
-    assert any(tab.column("Coefficients", "FISTA", "y"))
+    tab.until(lambda: any(tab.column("Coefficients", "FISTA", "y")))
     tab.field("Moment").press("Home")
     tab.until(
         lambda: [row[4] for row in cells(tab)] == ["0", "0"] and not any(tab.column("Coefficients", "FISTA", "y"))
@@ -90,6 +90,7 @@ def test_steer_a_run_replay_it_single_a_racer_out_and_go_back(open_tab):
     tab.until(lambda: not tab.page.locator(".enlarged").count())
 
 
+@pytest.mark.newest
 def test_held_out_error_and_a_click_on_the_path(open_tab):
     tab = open_tab("?penalty=lasso&scaling=columns&methods=fista&max_passes=50&pace=full")
     tab.type("Held out", "0.25")
@@ -97,7 +98,7 @@ def test_held_out_error_and_a_click_on_the_path(open_tab):
     tab.choose("Measure", "Held-out error")
     tab.press("Run")
     tab.finish()
-    errors = tab.until(lambda: tab.column("Held-out error", "FISTA", "held_out_error"))
+    errors = tab.until(lambda: len(found := tab.column("Held-out error", "FISTA", "held_out_error")) == 51 and found)
     assert errors[-1] < errors[0] and 52 * errors[-1] == pytest.approx(round(52 * errors[-1]))
     tab.press("Tune")
     tab.press("The weight")
@@ -119,7 +120,7 @@ def test_a_test_file(open_tab):
     tab.see("4 × 3, 3 more held out")
     tab.press("Run")
     tab.finish()
-    assert len(tab.until(lambda: tab.column("Held-out loss", "FISTA", "held_out_loss"))) == 21
+    tab.shows(lambda: len(tab.column("Held-out loss", "FISTA", "held_out_loss")), 21)
 
 
 def test_answer_rightly_and_wrongly_and_find_the_answers_kept(browser, lessons):

@@ -43,7 +43,7 @@ def test_upload_correct_race_save_and_open_again(open_tab):
     other.see("not a saved experiment")
     other.upload("mine.descent", saved)
     other.see("<i>marks</i>.csv (5 × 2)")
-    assert other.until(lambda: other.column("Primal gap", "FISTA", "gap")) == gaps
+    other.shows(lambda: other.column("Primal gap", "FISTA", "gap"), gaps)
 
 
 def test_large_uploads_load_and_one_past_the_limit_is_refused(tab, tmp_path):
@@ -68,7 +68,9 @@ def test_the_address_bar_replays_the_race(open_tab):
     copy.press("Run")
     copy.finish()
     assert "seed=12" in copy.page.url
-    assert copy.column("Primal gap", "SVRG", "gap") == tab.column("Primal gap", "SVRG", "gap")
+    copy.shows(
+        lambda: copy.column("Primal gap", "SVRG", "gap"), tab.until(lambda: tab.column("Primal gap", "SVRG", "gap"))
+    )
 
 
 def test_a_malformed_link_gets_the_defaults_and_its_text_stays_text(open_tab):

@@ -17,8 +17,7 @@ def test_fused_lasso(open_tab):
     assert tab.finish() == ["converged"] * 3
     assert tab.points("Constraint residual")["DAVIS-ADMM"] > 10
     assert np.ptp(tab.column("Feature graph, coloured by DAVIS-ADMM", "features", "value")) > 0.1
-    start, end = tab.until(lambda: tab.x_range("Feature graph, coloured by"))
-    assert -10 < start < -1 and 1 < end < 10  # the whole circle is in view
+    tab.until(lambda: (ends := tab.x_range("Feature graph, coloured by")) and -10 < ends[0] < -1 and 1 < ends[1] < 10)
 
 
 NEW_PENALTY = """

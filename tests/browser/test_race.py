@@ -15,6 +15,7 @@ def lengths(tab):
     return [tab.points(title).get("A-CODER", 0) for title in PLOTS]
 
 
+@pytest.mark.newest
 def test_run_pause_step_resume_finish(tab):
     tab.pace("Slow")
     tab.press("Run")
@@ -22,6 +23,7 @@ def test_run_pause_step_resume_finish(tab):
     tab.until(lambda: all(now > before for now, before in zip(lengths(tab), early, strict=True)))
     tab.press("Pause")
     tab.until(lambda: set(tab.statuses()) == {"paused"})
+    tab.answered()
     tab.page.wait_for_timeout(700)
     held = lengths(tab)
     tab.page.wait_for_timeout(700)
@@ -59,7 +61,7 @@ def test_set_up_a_race_on_a9a_pin_it_and_survive_a_bad_value(tab):
         tab.type("λ₁", typed)
         tab.see(message)
     tab.press("Run")
-    tab.page.wait_for_timeout(300)
+    tab.answered()
     assert tab.points("Primal gap") == drawn
     tab.press("Reset")
     tab.until(lambda: tab.statuses() == ["pinned"] * 5)

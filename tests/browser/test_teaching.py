@@ -14,7 +14,7 @@ def test_tune_cancel_and_use_the_best_steps(open_tab):
     tab.type("Tolerance", "1e-8")
     tune.click()
     tab.see("Finished: 12 of 12 runs")
-    assert tab.column("Work against step", "ISTA (L=2.5)", "marker") == ["circle"] * 5 + ["x"] * 7
+    tab.shows(lambda: tab.column("Work against step", "ISTA (L=2.5)", "marker"), ["circle"] * 5 + ["x"] * 7)
     tab.press("Use the best steps")
     tab.until(lambda: "multiplier~2.0" in tab.page.url)
 
@@ -25,7 +25,7 @@ def test_geometry_follows_clicks_sliders_and_keys(open_tab):
     def path(name="ISTA", column="x"):
         return tab.column("Paths over", name, column)
 
-    assert tab.until(path)[0] == -2
+    tab.shows(lambda: path()[:1], [-2])
     tab.page.mouse.click(800, 250)
     tab.until(lambda: path()[0] != -2)
     before = path()
@@ -37,7 +37,18 @@ def test_geometry_follows_clicks_sliders_and_keys(open_tab):
     tab.until(lambda: len(path("BCPG")) == corners - 1)
     tab.press("The race's problem")
     tab.see("The plane holds")
-    assert tab.until(lambda: tab.column("Paths in a plane", "A-CODER", "x"))[-1] == pytest.approx(0, abs=0.05)
+    tab.shows(lambda: tab.column("Paths in a plane", "A-CODER", "x")[-1:], [pytest.approx(0, abs=0.05)])
+
+
+def test_a_sliders_last_value_is_not_overtaken_by_the_next_action(open_tab):
+    tab = open_tab("?page=Geometry", ready="text=Least squares in two variables")
+    tab.page.locator("[data-id=moment]").evaluate("""(slider) => {
+      for (slider.value of [50, 20]) slider.dispatchEvent(new Event("input"))
+      Array.from(slider.getRootNode().querySelectorAll("button")).find((b) => b.textContent.includes("race's")).click()
+    }""")
+    tab.see("The plane holds")
+    tab.answered()
+    tab.shows(lambda: tab.column("Paths in a plane", "A-CODER", "x")[-1:], [pytest.approx(0, abs=0.05)])
 
 
 def test_the_lab(tab):
@@ -76,7 +87,7 @@ def test_geometry_takes_a_formula_refuses_a_slip_drags_the_start_plays_and_has_a
     tab.type("Formula", "(x - 1)^2 + 2*(y + 1)^2")
     tab.see("Paths over the contours of (x - 1)^2")
     tab.see("Stationarity")
-    assert tab.until(path)[-1] == pytest.approx(1, abs=1e-4)
+    tab.shows(lambda: path()[-1:], [pytest.approx(1, abs=1e-4)])
     tab.type("Formula", "(x - 1)^2 + sni(y)")
     tab.see("character 13")
     assert tab.field("Formula").input_value() == "(x - 1)^2 + sni(y)" and path()[-1] == pytest.approx(1, abs=1e-4)
@@ -90,14 +101,15 @@ def test_geometry_takes_a_formula_refuses_a_slip_drags_the_start_plays_and_has_a
     mouse.move(ring.bounding_box()["x"] + 120, ring.bounding_box()["y"] + 100, steps=6)
     mouse.up()
     tab.until(lambda: -0.9 < path()[0] == pytest.approx(float(tab.field("Starting point").input_value().split(",")[0])))
-    tab.page.wait_for_timeout(500)
+    tab.answered()
+    tab.until(lambda: path()[0] == pytest.approx(float(tab.field("Starting point").input_value().split(",")[0])))
     whole = path()
     tab.press("Play")
     tab.until(lambda: len(path()) < len(whole))
     tab.until(lambda: len(path()) == len(whole))
 
     copy = open_tab("?" + tab.page.url.partition("?")[2], ready="text=Paths over")
-    assert copy.until(lambda: path(copy)) == path()
+    copy.shows(lambda: path(copy), path())
     copy.press("Race")
     copy.see("sonar (208 × 60)")
     tab.press("Race on it")

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from functools import partial
+from multiprocessing.connection import Connection
 
 import numpy as np
 import psutil
@@ -192,3 +193,25 @@ def test_no_spare_worker_starts_while_a_racer_compiles(monkeypatch, rank, spares
     monkeypatch.setattr(busy, "_serve", lambda: None)
     busy.keep_ready(2)
     assert busy._starting == spares
+
+
+def test_an_idle_workers_death_is_survived_where_polling_its_pipe_raises(monkeypatch):
+    """Linux reports a closed pipe as readable. Windows raises."""
+    fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
+    Desk().start(os.getpid).finish()
+    workers, poll = [each._handle for each in list(pool.POOL._processes) if each._handle], Connection.poll
+
+    def poll_as_windows(connection, timeout=0.0):
+        if (ready := poll(connection, timeout)) and not fcntl.ioctl(connection, termios.FIONREAD, bytes(4)).strip(
+            b"\0"
+        ):
+            raise BrokenPipeError
+        return ready
+
+    monkeypatch.setattr(Connection, "poll", poll_as_windows)
+    for each in workers:
+        each.kill()
+    desk = Desk().until(lambda: all(map(gone, workers)))
+    for number in range(3):
+        desk.start(partial(int, number)).finish()
+    assert (desk.results, desk.errors) == ([0, 1, 2], [])

@@ -1,9 +1,12 @@
 """Bokeh with the server's shortcuts, against Bokeh without them."""
 
+import pkgutil
+
 import pytest
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.models import Line
+from bokeh.plotting import figure
 from support.states import raced
 
 from explorer.dashboard import Dashboard
@@ -12,8 +15,7 @@ from explorer.serving import shortcuts
 
 
 def take(patched):
-    for replacement in shortcuts.REPLACEMENTS:
-        patched.setattr(*replacement)
+    assert shortcuts.take(patched.setattr)
 
 
 def described(root):
@@ -47,3 +49,21 @@ def test_no_model_is_given_anothers_list_or_theme(monkeypatch):
     assert first.line_width == 1
     first.apply_theme({"line_width": 7})
     assert (first.line_width, second.line_width, second.tags, Line().line_width) == (7, 1, [], 1)
+
+
+def bokehs_own():
+    return [getattr(pkgutil.resolve_name(path), name, None) for path, name, _ in shortcuts.REPLACEMENTS]
+
+
+@pytest.mark.parametrize("change", ["a module has gone", "a name has gone", "a value is kept elsewhere"])
+def test_with_another_bokeh_the_shortcuts_are_left_out(monkeypatch, change):
+    before, kept = bokehs_own(), shortcuts.REPLACEMENTS
+    extra = {
+        "a module has gone": ("bokeh.core.no_such_module", "walk", print),
+        "a name has gone": ("bokeh.model.util", "visit_immediate_value_references", lambda value, _: value._renamed),
+        "a value is kept elsewhere": ("bokeh.core.has_props:HasProps", "themed_values", lambda model: None),
+    }[change]
+    with monkeypatch.context() as patched:
+        patched.setattr(shortcuts, "REPLACEMENTS", [*(each for each in kept if each[:2] != extra[:2]), extra])
+        assert not shortcuts.take()
+    assert bokehs_own() == before and figure().line([0], [0]).glyph.line_width == 1

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from urllib.parse import urlsplit
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 150
+UNFINISHED = {"waiting", "running", "paused"}
 QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -92,6 +94,8 @@ class Server:
             env={**os.environ, "PYTHONPATH": str(ROOT), **(env or {})},
             stdout=self._log,
             stderr=subprocess.STDOUT,
+            # A shell's background job ignores Ctrl-C, and would hand that on.
+            preexec_fn=None if os.name == "nt" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
 
     @property
@@ -206,9 +210,22 @@ class Tab:
             self.page.wait_for_timeout(100)
         return result
 
+    def answered(self):
+        """Wait until the server has answered all that was done in the page."""
+        self.until(lambda: not self.page.locator("[data-unanswered]").count())
+
+    def shows(self, look, expected):
+        """Wait until `look()` gives this. What it gives first may belong to an earlier moment."""
+        deadline = time.monotonic() + PATIENCE
+        while (found := look()) != expected:
+            assert time.monotonic() < deadline, f"{found!r} is not {expected!r}"
+            self.page.wait_for_timeout(100)
+
     def finish(self):
         """Wait for the race to end, and return each racer's status."""
-        self.until(lambda: (now := self.statuses()) and not {"waiting", "running", "paused"} & set(now))
+        self.answered()  # or the table might still be that of the race before
+        racing = self.page.locator("[data-id=stop]:enabled:visible")
+        self.until(lambda: not racing.count() and (now := self.statuses()) and not UNFINISHED & set(now))
         self._let_it_draw()
         return self.statuses()
 

@@ -1,0 +1,57 @@
+"""Changing a page safely.
+
+All the code that changes a page runs on the server's event loop, so nothing that pages share needs a lock. Bokeh 3.10
+calls plain callbacks on threads, and only coroutines on the loop. Every callback that Bokeh or Panel calls therefore
+goes through `on_event_loop`, or is a coroutine.
+"""
+
+import asyncio
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+
+def served_document() -> Any:
+    """Return the document of the tab that a server is working for, or None in a notebook or a script."""
+    document = pn.state.curdoc
+    return document if document is not None and document.session_context else None
+
+
+def _is_running() -> bool:
+    try:
+        return bool(asyncio.get_running_loop())
+    except RuntimeError:
+        return False
+
+
+def on_event_loop(callback: Callable[[], object]) -> None:
+    """Call it at once or, from one of a server's threads, on the loop as soon as the page is free. Order is kept."""
+    if (document := served_document()) is None or _is_running():
+        callback()
+        return
+
+    async def later() -> None:
+        with set_curdoc(document):
+            callback()
+
+    document.add_next_tick_callback(later)
+
+
+@contextlib.contextmanager
+def together() -> Iterator[None]:
+    """Changes made in here go to the browser as one, and Bokeh walks the document once, not after each new glyph."""
+    models, asked = getattr(pn.state.curdoc, "models", None), []
+    with pn.io.hold():
+        if not hasattr(models, "recompute") or "recompute" in vars(models):
+            yield
+            return
+        models.recompute = lambda: asked.append(True)  # type: ignore[union-attr]
+        try:
+            yield
+        finally:
+            del models.recompute  # type: ignore[union-attr]
+            if asked:
+                models.recompute()  # type: ignore[union-attr]
