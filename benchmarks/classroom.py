@@ -24,8 +24,8 @@ from playwright.sync_api import sync_playwright
 import solvers
 from benchmarks.common import begin, table
 from benchmarks.visitor import Visitor
-from explorer.model import presets, recipe
-from explorer.model.settings import defaults
+from explorer.setup import presets, recipe
+from explorer.setup.settings import defaults
 from tests.support.browser import QUIET_FLAGS, Server, Tab, find_chromium
 
 COMMAND = ["-m", "explorer", "--no-browser", "--port={port}", "--num-procs=2"]

@@ -21,8 +21,8 @@ from playwright.sync_api import sync_playwright
 import solvers
 from benchmarks.common import begin, table
 from benchmarks.visitor import Visitor
-from explorer.model import recipe
-from explorer.model.settings import defaults
+from explorer.setup import recipe
+from explorer.setup.settings import defaults
 from tests.support.browser import FIGURES, QUIET_FLAGS, Server, Tab, find_chromium
 
 Rows = Iterator[list[object]]

@@ -36,8 +36,8 @@ if sys.argv[2] == "tuned":  # as the dashboard's server is
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
     settings.perform_document_validation = False
-    from explorer.serving import shortcuts
-    shortcuts.take()
+    from explorer.server import bokeh_patches
+    bokeh_patches.take()
 
 def page():
     figures = [figure(height=200) for _ in range(3)]

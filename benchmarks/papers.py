@@ -16,8 +16,8 @@ from typing import Any
 
 from benchmarks.common import begin, table
 from benchmarks.protocol import Bench, Racer, Score, Step, with_step
-from explorer.model.lineup import label
-from explorer.model.settings import defaults, racer
+from explorer.setup.lineup import label
+from explorer.setup.settings import defaults, racer
 from explorer.teaching.papers import TUNED, TUNED_FILE, UNTUNED, Figure, Settings
 from solvers.data.download import DOWNLOADS
 

@@ -15,8 +15,8 @@ import numpy as np
 from platformdirs import user_cache_path
 
 import solvers
-from explorer.model import recipe
-from explorer.model.settings import racer
+from explorer.setup import recipe
+from explorer.setup.settings import racer
 from explorer.teaching.papers import Settings
 from solvers.problems.base import BaseProblem
 
@@ -104,11 +104,11 @@ class Bench:
         return sorted(self.run(entry, seed) for seed in range(count))[count // 2]
 
     def best_of(self, entry: Racer, count: int) -> Score:
-        """The best of `count` seeds. If the first fails, a heat of a tenth of the budget picks one other to run."""
+        """The best of `count` seeds. If the first fails, a race of a tenth of the budget picks one other to run."""
         best, others = self.run(entry), list(range(1, count))
         if best.passes == math.inf:
-            heat = Bench({**self.values, "max_passes": self.budget / 10}, self.cache and self.cache / "heats")
-            others = [min(heat.run(entry, seed) for seed in others).seed]
+            race = Bench({**self.values, "max_passes": self.budget / 10}, self.cache and self.cache / "heats")
+            others = [min(race.run(entry, seed) for seed in others).seed]
         for seed in others:
             best = min(best, self.run(entry, seed, best.passes))
         return best

@@ -1,5 +1,5 @@
 """The page, which `descent-explorer` and `panel serve explorer/app.py` run for each visitor."""
 
-from explorer.visit import TITLE, visit
+from explorer.server.visit import TITLE, visit
 
 visit().servable(title=TITLE)

@@ -5,16 +5,16 @@ import sys
 from functools import partial
 from typing import Any
 
-from explorer import form
 from explorer.controls.guide import guide
 from explorer.controls.invitation import invitation
 from explorer.controls.question import memory
 from explorer.controls.sidebar import Sidebar
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.drawing.screen import Screen
 from explorer.pages import PAGES
-from explorer.screen import Screen
+from explorer.race.state import State
 from explorer.views.base import Page, themed
-from explorer.widgets import escape
 
 
 def _maker(name: str) -> Any:

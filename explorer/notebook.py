@@ -9,16 +9,16 @@ from typing import Any, Self
 import panel as pn
 
 import solvers
-from explorer import form
 from explorer.controls.transport import transport
 from explorer.dashboard import Dashboard
-from explorer.model import presets
-from explorer.model.settings import DATASETS, OWN_DATA, Settings, checked
-from explorer.model.state import State
-from explorer.racing.event_loop import served_document
+from explorer.drawing import form
+from explorer.drawing.event_loop import served_document
+from explorer.race.state import State
+from explorer.setup import presets
+from explorer.setup.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.views.base import Page
 from explorer.views.status import StatusLine
-from explorer.work.room import ROOM
+from explorer.workers.resources import RESOURCES
 from solvers import checks
 from solvers.running.result import Result
 
@@ -64,8 +64,8 @@ class Explorer(pn.viewable.Viewer):
 
     def _serve(self, document: Any) -> None:
         """In a server, take its limits, and end all work when the last tab that shows this has closed."""
-        if not ROOM.shared and "ipykernel" not in sys.modules:  # a notebook that opens a server still has one user
-            ROOM.share()
+        if not RESOURCES.shared and "ipykernel" not in sys.modules:  # a notebook that opens a server still has one user
+            RESOURCES.share()
         if (tab := document.session_context.id) not in self._tabs:
             self._tabs.add(tab)
             document.on_session_destroyed(lambda _: self._leave(tab))

@@ -8,10 +8,10 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 
-from explorer.model.labels import AXIS_LABELS
-from explorer.model.lineup import PALETTE, entrants, label
-from explorer.model.outcome import floor_of
-from explorer.model.settings import racer
+from explorer.race.labels import AXIS_LABELS
+from explorer.race.outcome import floor_of
+from explorer.setup.lineup import PALETTE, entrants, label
+from explorer.setup.settings import racer
 from solvers import checks
 from solvers.running.optimum import known_optimum
 from solvers.running.result import Result

@@ -11,7 +11,7 @@ from typing import Any
 import param
 
 import solvers
-from explorer.model.settings import Settings
+from explorer.setup.settings import Settings
 from solvers.methods.atlas import FAMILIES
 from solvers.methods.options import Choice, Option
 from solvers.methods.registry import is_built_in

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from explorer.model.outcome import Outcome
-from explorer.model.state import State
+from explorer.race.outcome import Outcome
+from explorer.race.state import State
 from explorer.teaching import export, lesson
 from solvers import checks
 

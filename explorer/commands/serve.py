@@ -36,20 +36,20 @@ def run(arguments: Namespace) -> None:
     if processes > 1 and not hasattr(os, "fork"):
         raise ValueError("--num-procs is not available on Windows. Leave it out.")
     gc.disable()  # importing makes no garbage, and looking for some slows it
-    from explorer.serving import ending, start
-    from explorer.work.pool import POOL
-    from explorer.work.room import ROOM
+    from explorer.server import ending, start
+    from explorer.workers.pool import POOL
+    from explorer.workers.resources import RESOURCES
 
-    ROOM.share(processes)
+    RESOURCES.share(processes)
     ending.end_on_signals()
     if processes == 1:
         POOL.keep_ready(1)  # it starts, and compiles, on another core while Panel is imported
         start.warm_up()
     from panel.io.server import get_server
 
-    from explorer.serving import process_settings
-    from explorer.serving.install import install
-    from explorer.visit import TITLE
+    from explorer.server import process_settings
+    from explorer.server.install import install
+    from explorer.server.visit import TITLE
 
     gc.enable()
     own_names = {"localhost", "127.0.0.1", *([arguments.address] if ":" not in arguments.address else [])}

@@ -7,7 +7,7 @@ from argparse import Namespace
 from tqdm import tqdm
 
 import solvers
-from explorer.model.warming import compile_method
+from explorer.race.warming import compile_method
 from solvers.kernels.cache_folders import cache_notice, cache_root, readable_roots
 from solvers.kernels.jit import compilations
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import param
 
-from explorer import form
-from explorer.model import presets
-from explorer.model.settings import Settings
-from explorer.widgets import number_text, parse_number
+from explorer.drawing import form
+from explorer.drawing.formatting import number_text, parse_number
+from explorer.setup import presets
+from explorer.setup.settings import Settings
 from solvers.methods import options as declared
 
 

@@ -5,7 +5,7 @@ import binascii
 from collections.abc import Callable
 from typing import Any
 
-from explorer import form
+from explorer.drawing import form
 from solvers.data.limits import UPLOAD_LIMITS
 
 

@@ -1,12 +1,12 @@
 """The panel that leads through a lesson, in place of the settings."""
 
-from explorer import form
 from explorer.controls.question import asked
-from explorer.model.outcome import Outcome
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape, paragraphs
+from explorer.race.outcome import Outcome
+from explorer.race.state import State
 from explorer.teaching.lesson import Place
 from explorer.views.cards import maths
-from explorer.widgets import escape, paragraphs
 
 
 def _prose(place: Place, before: str, prose: str, after: str = "", **more: str) -> form.Node:

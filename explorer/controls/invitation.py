@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 
 import segno
 
-from explorer import form
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
 from explorer.sharing import address, link
-from explorer.widgets import escape
 
 MAX_LENGTH = 1200
 """A longer link makes squares too small for a camera at the back of a room."""

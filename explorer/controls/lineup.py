@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from explorer import form
 from explorer.controls.fields import option_field
-from explorer.model.lineup import Entrant, entrants, times
-from explorer.model.settings import MAX_RACERS, Settings, racer
+from explorer.drawing import form
+from explorer.drawing.formatting import escape, swatch
+from explorer.setup.lineup import Entrant, entrants, times
+from explorer.setup.settings import MAX_RACERS, Settings, racer
 from explorer.views.atlas import families
-from explorer.widgets import escape, swatch
 
 EXPONENTS = range(-6, 11)
 

@@ -3,13 +3,13 @@
 import json
 from functools import partial
 
-from explorer import form
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape, number_text, paragraphs, parse_number
+from explorer.race.state import State
 from explorer.teaching import questions
 from explorer.teaching.lesson import Place
 from explorer.teaching.questions import Answer
 from explorer.views.cards import maths
-from explorer.widgets import escape, number_text, paragraphs, parse_number
 
 CHANGED = "This question has changed since you answered it. Your earlier answer is still in Download my answers."
 

@@ -1,10 +1,10 @@
 """All the settings of a race. Only those that matter for the current choices are shown."""
 
-from explorer import form
 from explorer.controls.fields import field
 from explorer.controls.lineup import Lineup
-from explorer.model import recipe
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.race.state import State
+from explorer.setup import recipe
 
 _RACE = [["tol", "rtol"], ["max_passes", "start"], ["seed", "seeds"]]
 _MENUS = (("dataset", "scaling"), ("loss", "penalty"), ("partition", "order"))

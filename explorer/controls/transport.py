@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from explorer import form
 from explorer.controls.fields import field
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.race.state import State
 
 _MOMENTS = [i / 200 for i in range(201)]
 

@@ -5,14 +5,14 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from explorer import form
 from explorer.controls.fields import field
 from explorer.controls.files import Upload
-from explorer.model import draft, presets
-from explorer.model.draft import Draft
-from explorer.model.profile import Profile, profile
-from explorer.model.settings import OWN_DATA
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.race.state import State
+from explorer.setup import draft, presets
+from explorer.setup.draft import Draft
+from explorer.setup.profile import Profile, profile
+from explorer.setup.settings import OWN_DATA
 from explorer.views import reading as parts
 from explorer.views.base import Page
 from solvers import Dataset

@@ -7,17 +7,17 @@ from typing import Any
 
 import param
 
-from explorer import form
 from explorer.controls.fields import field
 from explorer.controls.lineup import Lineup
-from explorer.model.lineup import Entrant, times
-from explorer.model.settings import Settings
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
+from explorer.setup.lineup import Entrant, times
+from explorer.setup.settings import Settings
 from explorer.teaching import paths, playground
 from explorer.teaching.playground import OWN, QUADRATIC, SHAPES
 from explorer.views.base import Page
 from explorer.views.paths import MOST_MARKED, PathPlot, ProgressPlot
-from explorer.widgets import escape
 from solvers.problems.function import Function
 from solvers.problems.penalties import PENALTIES
 

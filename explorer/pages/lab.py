@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from explorer import form
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
 from explorer.teaching import lab
 from explorer.views import lab as plots
 from explorer.views.base import Page
-from explorer.widgets import escape
 from solvers.problems import offers
 
 _JOB = "The study"

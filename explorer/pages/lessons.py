@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from explorer import form
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
 from explorer.teaching import lesson
 from explorer.teaching.papers import FIGURES
 from explorer.teaching.questions import as_csv
 from explorer.views.base import Page
-from explorer.widgets import escape
 
 
 def _lesson_card(state: State, number: int, each: lesson.Lesson) -> form.Node:

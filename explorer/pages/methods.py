@@ -3,7 +3,7 @@
 from functools import partial
 
 import solvers
-from explorer import form
+from explorer.drawing import form
 from explorer.views.atlas import atlas, families
 from explorer.views.base import Page
 from explorer.views.cards import card_markup, maths

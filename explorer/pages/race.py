@@ -1,9 +1,9 @@
 """The race: three live plots over the results table."""
 
-from explorer import form
 from explorer.controls.fields import field
 from explorer.controls.transport import transport
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.race.state import State
 from explorer.views.base import Page
 from explorer.views.constants import ConstantsPlot
 from explorer.views.gap import GapPlot

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from explorer import form
 from explorer.controls.files import Upload
-from explorer.model.state import State
-from explorer.racing.event_loop import served_document
+from explorer.drawing import form
+from explorer.drawing.event_loop import served_document
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
 from explorer.sharing import experiment, figures, link, script, tables
 from explorer.sharing.snapshot import capture, restore
 from explorer.views.base import Page
-from explorer.widgets import escape
 from solvers.data.limits import UPLOAD_LIMITS
 
 _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {

@@ -1,8 +1,8 @@
 """The same race, seen through its iterates."""
 
-from explorer import form
-from explorer.model.state import State
+from explorer.drawing import form
 from explorer.pages.race import RacingPage
+from explorer.race.state import State
 from explorer.views.gap import GapPlot
 from explorer.views.graph import GraphPlot
 from explorer.views.solution import DetailPlot, SolutionPlot, kind_of, problem_of

@@ -5,18 +5,18 @@ from typing import Any
 
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PrintfTickFormatter
 
-from explorer import form
 from explorer.controls.fields import field
-from explorer.model.labels import AXIS_LABELS
-from explorer.model.lineup import times
-from explorer.model.settings import racer
-from explorer.model.state import State
-from explorer.model.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
+from explorer.drawing import form
+from explorer.drawing.formatting import escape, swatch
+from explorer.drawing.theme import theme
 from explorer.pages.weight import WeightStudy
-from explorer.theme import theme
+from explorer.race.labels import AXIS_LABELS
+from explorer.race.state import State
+from explorer.race.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
+from explorer.setup.lineup import times
+from explorer.setup.settings import racer
 from explorer.views.base import Entry, Page, Plot, blank_figure
 from explorer.views.live import span
-from explorer.widgets import escape, swatch
 
 _JOB = "Tuning"
 _MARKERS = {"converged": "circle", "budget": "triangle", "diverged": "x"}

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 import solvers
-from explorer import form
 from explorer.controls.fields import field
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
 from explorer.views.weights import CoefficientsPlot, ErrorPlot
-from explorer.widgets import escape
 from solvers.running.path import Path
 
 _JOB = "Finding the path"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
-from explorer.model.state import State
+from explorer.race.state import State
 from explorer.sharing import link
 
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 import solvers
-from explorer.model import recipe
-from explorer.model.entry import MAX_SEEDS
-from explorer.model.outcome import Curve, Outcome
-from explorer.model.pins import MAX_PINNED
-from explorer.model.settings import MAX_RACERS, checked, defaults
+from explorer.race.outcome import Curve, Outcome
+from explorer.race.pins import MAX_PINNED
+from explorer.setup import recipe
+from explorer.setup.entry import MAX_SEEDS
+from explorer.setup.settings import MAX_RACERS, checked, defaults
 from explorer.sharing.tables import data_arrays
 from solvers import checks
 from solvers.data.files import npz, unpack

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from explorer.model import recipe
-from explorer.model.labels import AXIS_LABELS, LINEAR, STEP_LABELS, metric_labels
-from explorer.model.outcome import Curve, Outcome
-from explorer.model.preview import levels
+from explorer.drawing.formatting import escape, number_text
+from explorer.drawing.theme import static, variables
+from explorer.race.labels import AXIS_LABELS, LINEAR, STEP_LABELS, metric_labels
+from explorer.race.outcome import Curve, Outcome
+from explorer.setup import recipe
+from explorer.setup.preview import levels
 from explorer.sharing.results import table
 from explorer.sharing.script import script
-from explorer.theme import static, variables
-from explorer.widgets import escape, number_text
 
 MAX_COEFFICIENTS = 1000
 

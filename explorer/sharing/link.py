@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
-from explorer.model import recipe
-from explorer.model.settings import OWN_DATA, checked, defaults
+from explorer.setup import recipe
+from explorer.setup.settings import OWN_DATA, checked, defaults
 
 VERSION = "1"
 MAX_LENGTH = 6000

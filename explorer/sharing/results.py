@@ -2,8 +2,8 @@
 
 import math
 
-from explorer.model.outcome import Curve
-from explorer.widgets import escape, swatch
+from explorer.drawing.formatting import escape, swatch
+from explorer.race.outcome import Curve
 
 _TONES = {"converged": "good", "diverged": "error", "failed": "error"}
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import solvers
-from explorer.model import recipe
-from explorer.model.outcome import Outcome
-from explorer.model.settings import OWN_DATA
+from explorer.race.outcome import Outcome
+from explorer.setup import recipe
+from explorer.setup.settings import OWN_DATA
 from solvers.problems import catalogue
 
 DATA_FILE = "data.npz"

@@ -2,8 +2,8 @@
 
 import dataclasses
 
-from explorer.model.settings import OWN_DATA
-from explorer.model.state import State
+from explorer.race.state import State
+from explorer.setup.settings import OWN_DATA
 from explorer.sharing.experiment import Experiment
 from explorer.sharing.link import DISPLAY
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from explorer.model.outcome import Curve, Outcome
+from explorer.race.outcome import Curve, Outcome
 from solvers import Dataset
 
 _FIRST = ("iteration", "passes", "time", "objective", "gap", "bound")

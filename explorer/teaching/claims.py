@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.model.outcome import Curve, Outcome
-from explorer.model.preview import known_levels
+from explorer.race.outcome import Curve, Outcome
+from explorer.setup.preview import known_levels
 from solvers.arrays import Floats
 
 MAX_LENGTH = 400

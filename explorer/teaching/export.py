@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
 
-from explorer.model.outcome import Outcome
+from explorer.drawing.formatting import escape, paragraphs
+from explorer.drawing.theme import static, variables
+from explorer.race.outcome import Outcome
 from explorer.sharing.figures import picture
 from explorer.sharing.results import table
 from explorer.teaching.lesson import Lesson, Place
-from explorer.theme import static, variables
-from explorer.widgets import escape, paragraphs
 
 
 def _formula(latex: str) -> str:

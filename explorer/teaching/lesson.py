@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-from explorer.model.settings import checked, defaults
-from explorer.model.state import State
+from explorer.race.state import State
+from explorer.setup.settings import checked, defaults
 from explorer.sharing import link
 from explorer.teaching.claims import Claim
 from explorer.teaching.questions import Question

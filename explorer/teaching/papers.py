@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from explorer.model.settings import racer
+from explorer.setup.settings import racer
 from solvers.data.download import SAMPLED
 
 Settings = dict[str, Any]

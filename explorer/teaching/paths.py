@@ -10,9 +10,9 @@ import contourpy
 import numpy as np
 
 import solvers
-from explorer.model import recipe
-from explorer.model.lineup import Entrant
-from explorer.model.outcome import TINY, floor_of
+from explorer.race.outcome import TINY, floor_of
+from explorer.setup import recipe
+from explorer.setup.lineup import Entrant
 from solvers import checks
 from solvers.arrays import Floats
 from solvers.memo import Memo

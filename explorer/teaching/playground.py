@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import solvers
-from explorer.model.lineup import entrants
-from explorer.model.settings import checked, defaults, racer
+from explorer.setup.lineup import entrants
+from explorer.setup.settings import checked, defaults, racer
 from explorer.teaching import paths
 from solvers import checks
 from solvers.problems import catalogue

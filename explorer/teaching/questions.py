@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from explorer.model.outcome import Outcome
+from explorer.race.outcome import Outcome
 from explorer.teaching.claims import Claim, Term
 from solvers import checks
 

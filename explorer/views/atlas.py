@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import solvers
-from explorer import form
-from explorer.widgets import escape
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
 from solvers.methods.atlas import FAMILIES, Family
 
 

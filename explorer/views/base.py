@@ -8,10 +8,10 @@ from bokeh.models import ColorBar, Grid, Label, NoOverlap
 from bokeh.palettes import RdBu11
 from bokeh.plotting import figure
 
-from explorer import form
-from explorer.model.state import State
-from explorer.screen import Screen
-from explorer.theme import FONT, theme, variables
+from explorer.drawing import form
+from explorer.drawing.screen import Screen
+from explorer.drawing.theme import FONT, theme, variables
+from explorer.race.state import State
 
 DIVERGING = tuple(RdBu11)
 """From blue through white to red, which colour-blind viewers can tell apart."""

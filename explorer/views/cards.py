@@ -3,7 +3,7 @@
 import re
 
 import solvers
-from explorer.widgets import escape
+from explorer.drawing.formatting import escape
 
 
 def typeset(prose: str) -> str:

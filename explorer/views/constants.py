@@ -5,9 +5,9 @@ from typing import Any
 
 from bokeh.models import Label, Node, Span
 
-from explorer.model.outcome import Curve
-from explorer.model.preview import known_levels
-from explorer.theme import theme
+from explorer.drawing.theme import theme
+from explorer.race.outcome import Curve
+from explorer.setup.preview import known_levels
 from explorer.views.live import LivePlot, Mark, span
 
 _MARKS = (Mark(("curvature",), "curvature met", width=1, alpha=0.8), Mark(("L_estimate",), "estimate of L", width=2.2))

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from bokeh.models import Label, Span
 
-from explorer.model.labels import LINEAR, metric_labels
-from explorer.model.outcome import Curve, floor_of
-from explorer.theme import theme
+from explorer.drawing.theme import theme
+from explorer.race.labels import LINEAR, metric_labels
+from explorer.race.outcome import Curve, floor_of
 from explorer.views.live import LivePlot, Mark, span
 from solvers.arrays import Floats
 from solvers.problems.base import Optimum

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from bokeh.models import ColorBar, ColumnDataSource, DataRange1d, HoverTool, LinearColorMapper
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from explorer.theme import theme
+from explorer.drawing.theme import theme
 from explorer.views.base import DIVERGING, Plot, blank_figure
 from explorer.views.solution import kind_of, problem_of, target_of
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColorBar, FixedTicker, HoverTool, LinearColorMapper, PrintfTickFormatter
 
-from explorer.model.lineup import PALETTE
-from explorer.model.state import State
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
+from explorer.setup.lineup import PALETTE
 from explorer.teaching.lab import FIXED, MAX_DRAWN, Row
 from explorer.views.base import DIVERGING, Entry, Plot, blank_figure
-from explorer.widgets import escape
 from solvers.arrays import Floats
 
 _STYLES = {

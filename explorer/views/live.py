@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, VArea, VSpan
 
-from explorer.model.labels import AXIS_LABELS
-from explorer.model.outcome import Curve
-from explorer.model.state import State
-from explorer.theme import theme
+from explorer.drawing.theme import theme
+from explorer.race.labels import AXIS_LABELS
+from explorer.race.outcome import Curve
+from explorer.race.state import State
 from explorer.views.base import Entry, Plot, blank_figure, one_way
 from solvers.arrays import Floats
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
-from explorer.model.labels import METRIC_LABELS, STANDINGS
-from explorer.model.state import State
-from explorer.racing.event_loop import on_event_loop
+from explorer.drawing.event_loop import on_event_loop
+from explorer.drawing.theme import theme
+from explorer.race.labels import METRIC_LABELS, STANDINGS
+from explorer.race.state import State
 from explorer.teaching.paths import Path, Picture
-from explorer.theme import theme
 from explorer.views.base import Entry, Plot, blank_figure
 from explorer.views.live import span
 from solvers.arrays import Floats

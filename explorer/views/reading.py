@@ -8,8 +8,8 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from explorer import form
-from explorer.model.profile import Profile
+from explorer.drawing import form
+from explorer.setup.profile import Profile
 from solvers.data.files.reading import Options, Question, Reading
 
 Correct = Callable[[dict[str, Any]], object]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Label, Node, Range1d, Span
 
-from explorer.model.outcome import Curve
-from explorer.model.state import State
-from explorer.theme import FONT, theme
+from explorer.drawing.theme import FONT, theme
+from explorer.race.outcome import Curve
+from explorer.race.state import State
 from explorer.views.base import Entry, Plot, blank_figure
 from explorer.views.live import LivePlot, Mark, fade, span
 from solvers.arrays import Floats

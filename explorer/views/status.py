@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-from explorer import form
-from explorer.model import presets, recipe
-from explorer.model.state import State
-from explorer.widgets import escape
+from explorer.drawing import form
+from explorer.drawing.formatting import escape
+from explorer.race.state import State
+from explorer.setup import presets, recipe
 
 _UNCERTIFIED = {"estimate": "an estimate", "given": "given"}
 

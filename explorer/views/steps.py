@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from explorer.model.labels import STEP_LABELS
+from explorer.race.labels import STEP_LABELS
 from explorer.views.live import LivePlot, Mark, span
 
 _MARKS = {

@@ -2,8 +2,8 @@
 
 import time
 
-from explorer import form
-from explorer.model.state import State
+from explorer.drawing import form
+from explorer.race.state import State
 from explorer.sharing.results import table
 
 _SECONDS_BETWEEN_UPDATES = 0.4

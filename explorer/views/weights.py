@@ -7,10 +7,10 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Span
 
-from explorer.model.lineup import PALETTE
-from explorer.model.state import State
-from explorer.racing.event_loop import on_event_loop
-from explorer.theme import theme
+from explorer.drawing.event_loop import on_event_loop
+from explorer.drawing.theme import theme
+from explorer.race.state import State
+from explorer.setup.lineup import PALETTE
 from explorer.views.base import Entry, Plot, blank_figure
 from solvers.running.path import Path
 

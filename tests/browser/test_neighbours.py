@@ -29,15 +29,15 @@ pn.pane.HTML(f"<pre>{json.dumps(seen)}</pre>").servable()
 OWN_APP = """
 import panel as pn
 import explorer
-from explorer.work.room import ROOM
+from explorer.workers.resources import RESOURCES
 
 def page():
     race = explorer.Explorer("synthetic", ["fista"], n=300, d=1200, tol=0, max_passes=10**7, pace="full")
     said, ask = pn.pane.Str(), pn.widgets.Button(label="Ask")
 
     def tell(_):
-        result = race.results["FISTA"]
-        said.object = f"patience {ROOM.patience}, {result.status}, {result.x.size} features, gap {result.gap > -1e-9}"
+        result, patience = race.results["FISTA"], RESOURCES.patience
+        said.object = f"patience {patience}, {result.status}, {result.x.size} features, gap {result.gap > -1e-9}"
 
     ask.on_click(tell)
     return pn.Column(ask, said, race.view("gap"), sizing_mode="stretch_width")

@@ -10,7 +10,7 @@ from support.states import new, raced
 
 import solvers
 from explorer.cli import main
-from explorer.model import draft
+from explorer.setup import draft
 from explorer.sharing import experiment, script
 from solvers.arrays import dense
 from solvers.data.limits import LIMITS

@@ -15,8 +15,8 @@ import pytest
 from support.browser import free_port
 
 import solvers
-from explorer.model import recipe
-from explorer.model.settings import defaults
+from explorer.setup import recipe
+from explorer.setup.settings import defaults
 from solvers.arrays import dense
 from solvers.data import download, sampling
 

@@ -18,7 +18,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from support.files import WRITERS, in_memory, matrix_market, zipped
 
-from explorer.model.settings import defaults
+from explorer.setup.settings import defaults
 from explorer.sharing import experiment, link
 from explorer.teaching import lesson
 from solvers.arrays import dense

@@ -7,7 +7,7 @@ import pytest
 from support.other_races import ELSEWHERE
 from support.states import new, raced
 
-from explorer.model.presets import OPENING
+from explorer.setup.presets import OPENING
 from explorer.teaching import lesson
 from explorer.teaching.claims import Claim
 

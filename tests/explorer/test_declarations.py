@@ -12,8 +12,8 @@ from support import cases, offered, states
 from support.cases import Pull
 
 import solvers
-from explorer.model import presets, recipe
-from explorer.model.settings import Settings, defaults
+from explorer.setup import presets, recipe
+from explorer.setup.settings import Settings, defaults
 from explorer.sharing import experiment, link, script, snapshot
 from solvers.problems import catalogue, offers
 from solvers.problems.losses import LOSSES, Loss

@@ -8,13 +8,14 @@ from support import cases, offered, states
 
 import solvers
 from explorer.cli import main
-from explorer.model import apart, draft
-from explorer.model.lineup import entrants
+from explorer.drawing.formatting import paragraphs
 from explorer.pages import PAGES
+from explorer.race import remote
+from explorer.setup import draft
+from explorer.setup.lineup import entrants
 from explorer.sharing import experiment, link, script, snapshot
 from explorer.teaching import lesson, questions
-from explorer.widgets import paragraphs
-from explorer.work.room import ROOM
+from explorer.workers.resources import RESOURCES
 from solvers.running import trail
 
 
@@ -61,8 +62,8 @@ def test_a_change_of_step_replays_from_the_link_the_script_and_the_saved_experim
 
 @pytest.mark.parametrize("light", [True, False], ids=["here", "in a worker"])
 def test_a_running_race_is_steered_and_replays(light, monkeypatch):
-    monkeypatch.setattr(ROOM, "shared", not light)
-    monkeypatch.setitem(apart.LIGHT, "nonzeros", 0)
+    monkeypatch.setattr(RESOURCES, "shared", not light)
+    monkeypatch.setitem(remote.LIGHT, "nonzeros", 0)
     state = states.new(methods=["ista"], tol=0.0, max_passes=3000, pace="slow")
     state.run()
     states.until(state, lambda: state.curves and len(state.curves[0]) > 2)

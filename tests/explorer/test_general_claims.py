@@ -6,13 +6,13 @@ import pytest
 from support.other_races import ELSEWHERE
 
 import solvers
-from explorer.model import recipe
-from explorer.model.collector import Collector
-from explorer.model.heat import blank_curves, seeds_of
-from explorer.model.lineup import entrants
-from explorer.model.outcome import Outcome
-from explorer.model.preview import levels
-from explorer.model.settings import checked, stopping
+from explorer.race.collector import Collector
+from explorer.race.local import blank_curves, seeds_of
+from explorer.race.outcome import Outcome
+from explorer.setup import recipe
+from explorer.setup.lineup import entrants
+from explorer.setup.preview import levels
+from explorer.setup.settings import checked, stopping
 from explorer.teaching import lesson
 from explorer.teaching.claims import Claim
 from solvers.running.run import Run

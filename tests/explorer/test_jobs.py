@@ -15,11 +15,11 @@ import pytest
 from support.browser import ROOT
 
 import solvers
-from explorer.work import pool
-from explorer.work.job import Job
-from explorer.work.jobs import Jobs
-from explorer.work.room import ROOM
-from explorer.work.worker import report
+from explorer.workers import pool
+from explorer.workers.job import Job
+from explorer.workers.jobs import Jobs
+from explorer.workers.resources import RESOURCES
+from explorer.workers.worker import report
 from solvers.running.optimum import known_optimum
 
 
@@ -100,14 +100,14 @@ def test_a_job_ends_with_its_problem_or_its_tab():
 
 
 def test_budgets_of_time_and_memory(monkeypatch):
-    monkeypatch.setattr(ROOM, "shared", True)
-    monkeypatch.setattr(ROOM, "memory", 10**12)
+    monkeypatch.setattr(RESOURCES, "shared", True)
+    monkeypatch.setattr(RESOURCES, "memory", 10**12)
     desk = Desk()
     process = desk.stuck(seconds=1)
     desk.finish().until(lambda: gone(process))
-    monkeypatch.setattr(type(ROOM), "memory_a_job", 6e8)
+    monkeypatch.setattr(type(RESOURCES), "memory_a_job", 6e8)
     desk.start(lambda: (np.ones(80_000_000), time.sleep(99))).finish()
-    monkeypatch.setattr(ROOM, "memory", 2 * ROOM.held())
+    monkeypatch.setattr(RESOURCES, "memory", 2 * RESOURCES.held())
     desk.start(lambda: np.ones(12_000_000)).finish()
     assert "limit of 1 s" in desk.errors[0] and "limit of 0.6 GB" in desk.errors[1] and "memory" in desk.errors[2]
 
@@ -132,7 +132,7 @@ def test_work_that_cannot_leave_the_process_is_done_in_it():
 
 SCRIPT = """
 import re, time, solvers
-from explorer.work.jobs import Jobs
+from explorer.workers.jobs import Jobs
 print("once")
 
 @solvers.register

@@ -5,8 +5,8 @@ from urllib.parse import parse_qsl
 import pytest
 
 import solvers
-from explorer.model import presets, recipe
-from explorer.model.settings import defaults
+from explorer.setup import presets, recipe
+from explorer.setup.settings import defaults
 from explorer.sharing import link, script
 
 

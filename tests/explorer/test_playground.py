@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import rosen, rosen_der
 
 import solvers
-from explorer.model.settings import racer
+from explorer.setup.settings import racer
 from explorer.teaching import playground
 
 

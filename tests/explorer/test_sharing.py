@@ -15,8 +15,8 @@ from support.states import new, raced
 
 import explorer
 import solvers
-from explorer.model.labels import metric_labels
-from explorer.serving import arrival
+from explorer.race.labels import metric_labels
+from explorer.server import arrival
 from explorer.sharing import experiment, figures, link, script, snapshot, tables
 from explorer.teaching.papers import FIGURES
 

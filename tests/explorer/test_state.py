@@ -12,8 +12,8 @@ from support.states import new, raced, until
 
 import explorer
 import solvers
-from explorer.model import building
-from explorer.racing.frames import Frames
+from explorer.race.frames import Frames
+from explorer.setup import building
 from explorer.views.gap import GapPlot
 
 ENDLESS = {"tol": 0, "max_passes": 10**7}
@@ -47,7 +47,7 @@ def test_the_first_frame_of_a_race_waits_for_a_curve(monkeypatch):
     kind = solvers.METHODS["ista"]
     advance = kind.advance
     monkeypatch.setattr(kind, "advance", lambda *arguments: gate.wait(120) and advance(*arguments))
-    monkeypatch.setattr("explorer.model.state.SPARSE_FRAME_SECONDS", 120)
+    monkeypatch.setattr("explorer.race.state.SPARSE_FRAME_SECONDS", 120)
     state.run()
     state.param.watch(lambda _: shown.append(len(state.curves[0])), "frame")
     for _ in range(10):
@@ -136,7 +136,7 @@ def test_closed_pages_leave_no_work_timer_or_memory():
     states = [new(methods=["fista", "rcdm"], **ENDLESS) for _ in range(20)]
     for state in states:
         state.run()
-    races = [state._heat._race for state in states]
+    races = [state._race._race for state in states]
     for state in states:
         state.close()
     until(state, lambda races=races: all(race.finished for race in races))

@@ -6,9 +6,9 @@ from support.reference import Plain, iterates
 from support.states import new
 
 import solvers
-from explorer.model.lineup import entrants
-from explorer.model.settings import racer
-from explorer.model.tuning import Tuning
+from explorer.race.tuning import Tuning
+from explorer.setup.lineup import entrants
+from explorer.setup.settings import racer
 from explorer.teaching import lab, lesson, paths
 
 OWN = 'format = 1\ntitle = "Mine"\nsummary = "Größe"\n[[steps]]\npredict = "?"\nexplain = "!"\nsettings.l1 = 0.5\n'

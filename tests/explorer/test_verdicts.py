@@ -6,9 +6,9 @@ import pytest
 import solvers
 from benchmarks.papers import figure, settings
 from benchmarks.protocol import Bench, with_step
-from explorer.model import recipe
-from explorer.model.lineup import label
-from explorer.model.settings import checked, defaults, racer
+from explorer.setup import recipe
+from explorer.setup.lineup import label
+from explorer.setup.settings import checked, defaults, racer
 from explorer.teaching.papers import FIGURES, TUNED, UNTUNED
 from solvers.data.download import DOWNLOADS
 

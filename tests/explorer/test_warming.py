@@ -8,13 +8,13 @@ import sys
 from support.browser import ROOT
 
 import solvers
-from explorer.model import warming
+from explorer.race import warming
 
 RACE = """
 import json, solvers
-from explorer.model.settings import Settings, racer
-from explorer.model import state as states
-from explorer.work import compiling
+from explorer.setup.settings import Settings, racer
+from explorer.race import state as states
+from explorer.workers import compiling
 from solvers.kernels.jit import compilations
 from support.states import until
 

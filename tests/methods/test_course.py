@@ -7,7 +7,7 @@ from scipy.optimize import minimize, rosen, rosen_der
 from support.reference import iterates
 
 import solvers
-from explorer.model.sources import CYCLE
+from explorer.setup.sources import CYCLE
 
 
 def hard(name, *size, **options):

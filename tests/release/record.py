@@ -14,7 +14,7 @@ from support import offered, states
 from support.browser import QUIET_FLAGS, Server, Tab, find_chromium
 
 import solvers
-from explorer.model.settings import checked, defaults
+from explorer.setup.settings import checked, defaults
 from explorer.sharing import experiment, link, script, snapshot
 from explorer.teaching import lesson
 from solvers.methods.options import variants

@@ -11,7 +11,7 @@ import numpy as np
 import explorer
 import solvers
 from explorer import cli
-from explorer.model import settings
+from explorer.setup import settings
 from explorer.sharing import link
 from explorer.teaching import lesson
 from solvers.data.files.reading import Options

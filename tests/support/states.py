@@ -2,8 +2,8 @@
 
 import time
 
-from explorer.model.settings import Settings
-from explorer.model.state import State
+from explorer.race.state import State
+from explorer.setup.settings import Settings
 
 
 def new(**values):

@@ -1,1 +1,0 @@
-"""Running solvers in the background, in step with each other and fairly among visitors."""
