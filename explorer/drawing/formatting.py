@@ -11,14 +11,16 @@ from solvers import checks
 escape = html.escape
 
 
-def paragraphs(prose: str, typeset: Callable[[str], str] | None = None, tag: str = "p") -> str:
+def paragraphs(
+    prose: str, typeset: Callable[[str], str] | None = None, tag: str = "p", words: Callable[[str], str] = escape
+) -> str:
     """Plain text as HTML. With `typeset`, what lies between dollar signs is a formula, and \\$ is a dollar sign."""
 
     def markup(text: str) -> str:
         if not typeset:
-            return escape(text)
+            return words(text)
         parts = re.split(r"(?<!\\)\$([^$]+)\$", text)
-        plain = (escape(part).replace("\\$", "$").replace("\\", "&#92;") for part in parts)
+        plain = (words(part).replace("\\$", "$").replace("\\", "&#92;") for part in parts)
         return "".join(
             typeset(part) if i % 2 else each for i, (part, each) in enumerate(zip(parts, plain, strict=True))
         )

@@ -18,13 +18,39 @@ class Theme:
     on_accent: str
     error: str
     good: str
+    low: str
+    """The shade that builds up towards the bottom of a landscape."""
+    first_class: str = "#A8720A"
+    second_class: str = "#7B4FA6"
 
 
 LIGHT = Theme(
-    "#F1F3F6", "#FFFFFF", "#1B2430", "#566273", "#C9D0DA", "#E8EBF0", "#0B63A5", "#FFFFFF", "#B3261E", "#16704A"
+    "#F1F3F6",
+    "#FFFFFF",
+    "#1B2430",
+    "#566273",
+    "#C9D0DA",
+    "#E8EBF0",
+    "#0B63A5",
+    "#FFFFFF",
+    "#B3261E",
+    "#16704A",
+    "#5B7A99",
 )
 DARK = Theme(
-    "#11151B", "#1B212B", "#E6EAF0", "#A3AEBD", "#414B5A", "#2A323F", "#6DB6F2", "#0B1620", "#FF9B93", "#6FD3A3"
+    "#11151B",
+    "#1B212B",
+    "#E6EAF0",
+    "#A3AEBD",
+    "#414B5A",
+    "#2A323F",
+    "#6DB6F2",
+    "#0B1620",
+    "#FF9B93",
+    "#6FD3A3",
+    "#8FA9C4",
+    "#E2B04A",
+    "#C3A1E6",
 )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from explorer.race.outcome import Curve, floor_of
+from explorer.race.traced import TracedRun
 from solvers.arrays import Floats
 from solvers.problems.base import Optimum
 from solvers.running.run import Run, columns
@@ -37,6 +38,11 @@ class Collector:
             curve.columns = self._traces[0] if len(self.runs) == 1 else median(self._traces, statuses)
             curve.revision += rescored
             curve.x, curve.steps, curve.floor = first.x, first.steps, floor_of(best)
+            if isinstance(first, TracedRun) and len(first.route) != len(curve.route):
+                curve.route = first.route[:]
+                curve.sequences = {name: points[:] for name, points in list(first.sequences.items())}
+            if isinstance(first, TracedRun):
+                curve.trail = first.trail.points[:]
             if first.guarantee and "bound" in curve.columns:
                 curve.guarantee, curve.guaranteed = first.guarantee.label, not first.guarantee.caveat
         commonest, count = Counter(statuses).most_common(1)[0]

@@ -8,8 +8,8 @@ METRIC_LABELS = {
     "stationarity": ("Stationarity (no optimum is certified)", "distance from stationarity"),
     "objective": ("Objective (F* is on its way)", "F(x)"),
     "distance": ("Distance to the optimum", "‖x − x*‖"),
-    "held_out_loss": ("Held-out loss", "mean loss"),
-    "held_out_error": ("Held-out error", "wrong labels, or mean squared error"),
+    "held_out_loss": ("Test loss", "mean loss on the test rows"),
+    "held_out_error": ("Test error", "mean squared error"),
 }
 STEP_LABELS = {
     "step": ("Step sizes", "effective step", "step"),
@@ -23,10 +23,12 @@ STANDINGS = {"estimate": " (F* is an estimate)", "given": " (F* is given)"}
 """What a gap's title must add, by the kind of its optimum."""
 
 
-def metric_labels(metric: str, best: Optimum | None) -> tuple[str, str]:
+def metric_labels(metric: str, best: Optimum | None, classifies: bool = False) -> tuple[str, str]:
     """A plot's title and axis, with what they must add about the optimum that they measure from."""
     title, axis = METRIC_LABELS[metric]
-    if best and metric == "gap":
+    if metric == "held_out_error" and classifies:
+        axis = "share of wrong labels"
+    elif best and metric == "gap":
         title += STANDINGS.get(best.kind, "")
     elif best and metric == "distance" and not best.unique:
         title = (

@@ -1,16 +1,21 @@
 """One race from start to finish: its runs, and the curves that they fill in."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from explorer.race import steering
 from explorer.race.collector import Collector
-from explorer.race.outcome import Curve
+from explorer.race.outcome import Curve, Outcome
 from explorer.race.scheduler import Scheduler
+from explorer.race.traced import TracedRun, can_be_drawn
 from explorer.setup import recipe
-from explorer.setup.lineup import Entrant
+from explorer.setup.entry import refusal
+from explorer.setup.lineup import Entrant, entrants
+from explorer.setup.preview import levels
 from explorer.setup.settings import stopping
 from solvers.problems.base import BaseProblem, Optimum
+from solvers.running.optimum import optimum
 from solvers.running.result import Result
 from solvers.running.run import Run
 
@@ -55,17 +60,43 @@ def blank_curves(lineup: Sequence[Entrant], values: Mapping[str, Any]) -> list[C
     return [Curve(e.method, dict(e.options), e.label, e.colour, seeds=len(seeds_of(e, values))) for e in lineup]
 
 
+def runs_of(entrant: Entrant, problem: BaseProblem, values: Mapping[str, Any]) -> list[Run]:
+    """Return a racer's runs, one for each seed."""
+    limits, kind = stopping(values, MAX_SECONDS), TracedRun if can_be_drawn(problem) else Run
+    same: dict[str, Any] = {"x0": recipe.start(values, problem), "held_out": problem.data._held_out}
+    return [kind(problem, entrant.method, entrant.options, limits, seed=s, **same) for s in seeds_of(entrant, values)]
+
+
+def run_to_the_end(entrant: Entrant, curve: Curve, problem: BaseProblem, values: Mapping[str, Any]) -> Curve:
+    """Fill in a racer's curve at once, on this thread."""
+    best, runs, failures = optimum(problem), runs_of(entrant, problem, values), {}
+    for run in runs:
+        try:
+            run.work(math.inf, "iteration", math.inf)
+        except (ValueError, ArithmeticError) as error:
+            failures[run] = str(error)
+    Collector(curve, runs).collect(best, failures)
+    return curve
+
+
+def whole_race(values: Mapping[str, Any], problem: BaseProblem) -> Outcome:
+    """Run the racers that apply to the problem one after another, with no pace and no threads."""
+    able = [entrant for entrant in entrants(values["methods"]) if not refusal(entrant, problem)]
+    pairs = zip(able, blank_curves(able, values), strict=True)
+    curves = [run_to_the_end(entrant, curve, problem, values) for entrant, curve in pairs]
+    levels(problem)
+    return Outcome(dict(values), problem, recipe.caption(values, problem), curves, optimum(problem))
+
+
 class LocalRace:
     """A race on this process's threads."""
 
     def __init__(
         self, problem: BaseProblem, lineup: Sequence[Entrant], values: Mapping[str, Any], curves: list[Curve]
     ) -> None:
-        limits, x0 = stopping(values, MAX_SECONDS), recipe.start(values, problem)
-        self.curves, same = curves, dict[str, Any]({"x0": x0, "held_out": problem.data._held_out})
+        self.curves = curves
         self._collectors = [
-            Collector(curve, [Run(problem, e.method, e.options, limits, seed=s, **same) for s in seeds_of(e, values)])
-            for e, curve in zip(lineup, curves, strict=True)
+            Collector(curve, runs_of(entrant, problem, values)) for entrant, curve in zip(lineup, curves, strict=True)
         ]
         self._scheduler = Scheduler(
             [run for each in self._collectors for run in each.runs], values["axis"], values["pace"]

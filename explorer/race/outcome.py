@@ -1,7 +1,7 @@
 """What a race has produced so far: plain data that views draw, and that can be pinned or saved."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -53,6 +53,17 @@ class Curve:
     """What a reader should know before comparing it with its rivals."""
     trail: Sequence[tuple[float, Floats]] = ()
     """Once it is over, earlier points of the first seed, each with its iteration."""
+    route: Sequence[tuple[float, Floats]] = ()
+    """In one or two variables, every early point. A fraction of an iteration is a corner between two blocks."""
+    sequences: Mapping[str, Sequence[tuple[float, Floats]]] = field(default_factory=dict)
+    """Beside the route, the method's other iterates, by their names in its paper."""
+
+    def points(self) -> list[tuple[float, Floats]]:
+        """Return the known points of the first seed so far, each with its iteration."""
+        last, routed = self.last("iteration"), self.route[-1][0] if self.route else -1
+        known = [pair for pair in (*self.route, *(pair for pair in self.trail if pair[0] > routed)) if pair[0] <= last]
+        behind = self.x is not None and len(self) and (not known or known[-1][0] < last) and self.seeds == 1
+        return [*known, (last, self.x)] if behind else known  # type: ignore[list-item]
 
     def at(self, axis: str, position: float) -> "Curve":
         """As it stood at that position along the axis."""

@@ -20,7 +20,7 @@ NAME = "The race"
 FRAME_SECONDS = 0.1
 LIGHT = {"nonzeros": 1_100_000, "samples": 100_000, "features": 500, "effort": 1e8}
 """Up to these sizes, no set-up or iteration holds a shared thread, or the GIL, for long."""
-_POINTS = ("x", "steps", "trail")
+_POINTS = ("x", "steps", "trail", "route", "sequences")
 
 
 def is_light(problem: BaseProblem, lineup: Sequence[Entrant]) -> bool:

@@ -1,8 +1,10 @@
 """The state of one page or notebook widget: its settings, its race, and the actions that connect them."""
 
+import dataclasses
 import math
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import param
@@ -10,13 +12,14 @@ import param
 import solvers
 from explorer.race import pins, remote, steering, warming
 from explorer.race.frames import Frames
-from explorer.race.local import LocalRace, Progress, Race, blank_curves
+from explorer.race.local import LocalRace, Progress, Race, blank_curves, whole_race
 from explorer.race.outcome import Curve, Outcome
 from explorer.race.threads import PULSE
 from explorer.setup import entry, presets
 from explorer.setup.building import Builder, examine
 from explorer.setup.lineup import Entrant, entrants
 from explorer.setup.preview import Preview
+from explorer.setup.scene import Scene
 from explorer.setup.settings import OWN_DATA, Settings, checked, defaults
 from explorer.workers.resources import RESOURCES
 from solvers.kernels.cache_folders import cache_notice
@@ -26,8 +29,15 @@ from solvers.running.optimum import known_optimum
 MAX_SECONDS_UNDRAWN = 1.0
 """How long to wait for a browser to paint the last frame. One in a hidden tab never does."""
 SPARSE_FRAME_SECONDS = 0.25
+AT_ONCE = "Running the race"
 _FOR_PREVIEW, _FOR_RACE = "Finding F*", "Certifying F*"
 """The names of two jobs, which are one job while the race is on the problem of the settings."""
+
+
+def _raced(values: dict[str, Any], problem: Any) -> tuple[list[Curve], Any]:
+    """In a worker. The answer leaves the problem out, so that the server can remember it for other tabs."""
+    outcome = whole_race(values, problem)
+    return outcome.curves, outcome.optimum
 
 
 class State(param.Parameterized):
@@ -49,8 +59,10 @@ class State(param.Parameterized):
     answers = param.Parameter(None, doc="A student's, by lesson and step. None until the browser has been asked.")
     singled = param.String("", doc="The label of the racer that the plots bring forward, if any.")
     moment = param.Number(1.0, doc="How far along a finished race the table and the solution are shown, from 0 to 1.")
-    view = param.String("", doc="What Geometry shows, for its link.")
+    scene = param.ClassSelector(class_=Scene, default=Scene(), instantiate=False, doc="What the Race page shows.")
     lesson = param.Parameter(None, doc="The lesson being followed and the index of its step, or None.")
+    explained = param.Parameter(None, doc="The outcome that has decided the lesson's step, or None until one has.")
+    finished_lesson = param.Parameter(None, doc="The lesson whose recap the Lessons page shows, if any.")
 
     def __init__(self, settings: Settings | None = None, **params: Any) -> None:
         super().__init__(**{"notice": cache_notice() or "", **params})
@@ -61,6 +73,8 @@ class State(param.Parameterized):
         """Whether `results` will be asked for. A page needs only the curves."""
         self._builder = Builder(self.jobs, self._built)
         self._race: Race | None = None
+        self._kept: dict[str, Any] = {}
+        """The results of the last race that was watched, while one that was run at once is on show."""
         self._progress = Progress()
         self._drawn = 0.0
         self._queued: str | None = None
@@ -101,10 +115,9 @@ class State(param.Parameterized):
         self.settings.assign(whole)
 
     def use_data(self, data: solvers.Dataset) -> None:
-        """Switch to the user's own data."""
+        """Switch to the user's own data, with the settings that suit them."""
         self.own_data = data
-        changes = presets.following(self.settings.to_dict(), "dataset", OWN_DATA)
-        self.settings.assign({**changes, **presets.loss_for(data, changes.get("loss", self.settings.loss))})
+        self.settings.assign(presets.for_upload(self.settings.to_dict(), data))
 
     def _settings_changed(self, *_: Any) -> None:
         values = self.settings.to_dict()
@@ -193,11 +206,29 @@ class State(param.Parameterized):
 
     def reset(self) -> None:
         """Clear the race. Pinned curves stay."""
+        self._kept = {}
         self.show(None)
 
     def show(self, outcome: Outcome | None) -> None:
         """Put a finished race on show in place of the current one."""
         self._replace(None, outcome, "finished" if outcome else "idle")
+
+    def run_at_once(self) -> None:
+        """Put the whole race of the current settings on show, when a worker has run it. Until then the last stays."""
+        if self.building or not self.ready():
+            return
+        values, preview = self.settings.to_dict(), self.preview
+        own_data = self.own_data if values["dataset"] == OWN_DATA else None
+
+        def done(found: tuple[list[Curve], Any]) -> None:
+            self._kept = self.results() if self.keeps_results else {}
+            curves = [dataclasses.replace(curve) for curve in found[0]]  # other tabs may have been given the same
+            self.show(Outcome(values, preview.problem, preview.caption, curves, found[1], own_data))
+
+        if self.racing:
+            self.stop()
+        share = (AT_ONCE, preview.key, repr(values))
+        self.jobs.start(AT_ONCE, partial(_raced, values, preview.problem), done, seconds=60, share=share)
 
     def _close_race(self) -> None:
         if self._race:
@@ -206,6 +237,7 @@ class State(param.Parameterized):
 
     def _replace(self, race: Race | None, outcome: Outcome | None, phase: str) -> None:
         self._close_race()
+        self.jobs.cancel(AT_ONCE)
         self._race, self._progress, self._queued, self._drawn = race, Progress(), None, time.monotonic()
         if outcome:
             examine(self.jobs, _FOR_RACE, outcome.problem, self.fail, solve=race is not None)
@@ -298,7 +330,7 @@ class State(param.Parameterized):
 
     def results(self) -> dict[str, Any]:
         """Each racer's result by label, for its first seed."""
-        return self._race.results() if self._race else {}
+        return self._race.results() if self._race else self._kept
 
     def wait(self, timeout: float = 600) -> None:
         """Block until the race is at rest, drawing the frames by hand. For scripts, where no event loop does."""

@@ -5,7 +5,11 @@ import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+import scipy.sparse as sp
+
 import solvers
+from explorer.setup.playground import start_inside
 from explorer.setup.settings import defaults, racer, stopping
 from explorer.setup.sources import OWN_DATA, SOURCES
 from solvers.problems import catalogue
@@ -35,6 +39,39 @@ def loss_for(data: solvers.Dataset, loss: str) -> dict[str, str]:
     return {"loss": "squared"} if loss in LOSSES and LOSSES[loss].classifies and len(data.classes) != 2 else {}
 
 
+class Choice(NamedTuple):
+    """A setting that was chosen to suit a user's data, and why."""
+
+    name: str
+    value: Any
+    why: str
+
+
+def suited_to(data: solvers.Dataset) -> list[Choice]:
+    """Return the loss, intercept, scaling and test rows with which most people would fit these data."""
+    classes, sparse = len(data.classes) == 2, sp.issparse(data.X) and data.density < 0.25
+    fewest = min(np.sum(data.y == label) for label in data.classes) if classes else data.n_samples
+    testable = data.n_samples >= 20 and fewest >= 4
+    loss = ("logistic", "The target has two classes") if classes else ("squared", "The target is a number")
+    scaling = ("none", "The columns are left sparse") if sparse else ("columns", "The columns are put on one scale")
+    rows = (0.25, "A quarter of the rows are kept back") if testable else (0.0, "There are too few rows to keep any")
+    return [
+        Choice("loss", loss[0], f"{loss[1]}, so the loss is {loss[0]}."),
+        Choice("intercept", True, "An intercept adds a constant to every prediction."),
+        Choice("scaling", scaling[0], f"{scaling[1]}."),
+        Choice("held_out", rows[0], f"{rows[1]} for testing."),
+    ]
+
+
+def for_upload(values: Mapping[str, Any], data: solvers.Dataset) -> dict[str, Any]:
+    """Return the changes with which a user's data are fitted. A problem with no target stays as it is."""
+    changes = following(values, "dataset", OWN_DATA)
+    if values["loss"] not in LOSSES and catalogue.kind(values).uses_data:
+        return changes
+    chosen = {each.name: each.value for each in suited_to(data)}
+    return {**changes, **following({**values, **changes}, "loss", chosen["loss"]), **chosen}
+
+
 def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
     """A user's change, with those that keep the race runnable: a loss that fits the data, methods that apply."""
     changes = {name: value}
@@ -44,13 +81,17 @@ def following(values: Mapping[str, Any], name: str, value: Any) -> dict[str, Any
         changes |= _to_fit(values, {**values, name: value}, name)
     if name == "dataset" and values["held_out"] >= 1:
         changes["held_out"] = 0.0
+    if name in ("dataset", "loss") and values["start"] == "point":
+        changes["start"] = "default"
+    if name == "dataset" and values["features"]:
+        changes["features"] = ""
     if name == "penalty":
         changes |= PENALTIES[value].follows
     if (lineup := catalogue.lineup({**values, **changes})) != catalogue.lineup(values):
         standard = defaults()
         changes.setdefault("methods", [racer(method) for method in lineup.methods] if lineup else standard["methods"])
         changes.setdefault("max_passes", (lineup and lineup.max_passes) or standard["max_passes"])
-    return changes
+    return changes | start_inside({**values, **changes})
 
 
 def _to_fit(before: Mapping[str, Any], after: Mapping[str, Any], changed: str) -> dict[str, Any]:

@@ -87,7 +87,9 @@ def held_out(values: Values) -> float:
 
 
 def dataset(values: Values, own_data: solvers.Dataset | None = None) -> solvers.Dataset:
-    if call := generator(values):
+    if make := SOURCES[values["dataset"]].make:
+        data = make(values)
+    elif call := generator(values):
         _check_size(SOURCES[values["dataset"]].row_entries, call[1])
         data = _generated.get(repr(call), lambda: getattr(solvers, call[0])(**call[1]))
     elif values["dataset"] != OWN_DATA:
@@ -124,8 +126,21 @@ def blocks(values: Values) -> solvers.Blocks:
     return solvers.Blocks(**split.get(values["partition"], {}), **arguments)
 
 
+def point(text: str, size: int | None = None) -> Floats:
+    """Return the point that a user has typed, which must have `size` numbers if that is given."""
+    try:
+        numbers = np.array([float(word) for word in text.replace("−", "-").strip(" ()[]").replace(",", " ").split()])
+    except ValueError:
+        raise ValueError(f"The starting point must be numbers, such as -1.2, 1, not {text[:40]!r}.") from None
+    if size not in (None, len(numbers)):
+        raise ValueError(f"The starting point needs {size} numbers here. Or set Start to Default.")
+    return numbers
+
+
 def start(values: Values, problem: BaseProblem) -> Floats | None:
     """The checked starting point, or None for each run's default."""
+    if values["start"] == "point":
+        return problem.start(x0=point(values["x0"], problem.start().size).reshape(problem.start().shape))
     if values["start"] == "zero":
         return problem.start(x0=np.zeros_like(problem.start()))
     return problem.random_start(values["seed"]) if values["start"] == "gaussian" and problem.composite else None
@@ -134,7 +149,7 @@ def start(values: Values, problem: BaseProblem) -> Floats | None:
 def caption(values: Values, problem: Any) -> str:
     """The problem in a line of plain text."""
     data, scaling = problem.data, {"none": "", "rows": ", unit rows", "columns": ", standardised"}[values["scaling"]]
-    aside = f", {data._held_out.n_samples:,} more held out" if data._held_out else ""
+    aside = f", {data._held_out.n_samples:,} more for testing" if data._held_out else ""
     parts = [
         *[f"{data.name} ({data.n_samples:,} × {data.n_features:,}{scaling}{aside})"] * problem.uses_data,
         problem.describe(),

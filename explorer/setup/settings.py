@@ -47,12 +47,12 @@ class Settings(param.Parameterized):
         "Leave the data alone, scale each row to length 1, or give each column mean 0 and variance 1.",
     )
     held_out = _number(
-        "Held out", 0.0, "The share of the rows kept for testing, such as 0.25. From 1 up, that many last rows."
+        "Test rows", 0.0, "The share of the rows kept for testing, such as 0.25. From 1 up, that many last rows."
     )
     n = _number("Samples n", 1000, "The number of rows.")
     d = _number("Features d", 100, "The number of columns.")
     correlation = _number("Correlation", 0.5, "Between neighbouring columns, from 0 to just below 1.")
-    conditioning = _number("Conditioning", 1.0, "How unequal the columns' scales are. 1 makes them equal.")
+    conditioning = _number("Variance ratio", 1.0, "How unequal the columns' variances are. 1 makes them equal.")
     density = _number("Density", 1.0, "The fraction of the entries that are nonzero.")
     data_seed = _number("Data seed", 0, "Another seed draws another data set of the same kind.")
 
@@ -105,7 +105,7 @@ class Settings(param.Parameterized):
     seed = _number("Seed", 0, "Fixes the methods' random draws, a random start and a random partition.")
     start = _choice(
         "Start",
-        {"Default": "default", "Gaussian": "gaussian", "Zero": "zero"},
+        {"Default": "default", "Gaussian": "gaussian", "Zero": "zero", "A given point": "point"},
         "default",
         "Where every method starts. The default is zero, or a random point where zero is stationary or infeasible.",
     )
@@ -122,7 +122,7 @@ class Settings(param.Parameterized):
     bounds = param.Boolean(True, label="Bounds", doc="Draw each theorem's bound on the gap.")
     measure = _choice(
         "Measure",
-        {"Gap": "gap", "Distance": "distance", "Held-out loss": "held_out_loss", "Held-out error": "held_out_error"},
+        {"Gap": "gap", "Distance": "distance", "Test loss": "held_out_loss", "Test error": "held_out_error"},
         "gap",
         "What the large plot shows.",
     )
@@ -131,6 +131,9 @@ class Settings(param.Parameterized):
         {"Effective step": "step", "aₖ and Aₖ": "weights", "Momentum": "momentum"},
         "step",
         "What the step-size plot shows.",
+    )
+    features = param.String(
+        "", label="Features", doc="The columns, from 0, in which the fit is drawn, such as 2,5. Empty chooses for you."
     )
 
     def __init__(self, **values: Any) -> None:

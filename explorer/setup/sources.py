@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from solvers import Dataset, checks
 from solvers.data.bundled import BUNDLED
 from solvers.data.download import DOWNLOADS, SAMPLED
 from solvers.data.synthetic import WORDS_A_DOCUMENT
@@ -30,6 +33,17 @@ class Source:
     """Whether a loss that makes its own targets takes it as the matrix to measure with, as the AEPG paper does."""
     row_entries: int | None = None
     """The nonzeros of a row, where d does not decide them."""
+    make: Callable[[Values], Dataset] | None = None
+    """For a set so small that a script can hold its numbers. It takes the place of a maker."""
+
+
+def _two_features(values: Values) -> Dataset:
+    """20 samples whose two columns have exactly this correlation and ratio of variances."""
+    correlation = checks.number("The correlation", values["correlation"], above=-1, below=1)
+    ratio = checks.number("The variance ratio", values["conditioning"], at_least=1, at_most=1e6)
+    white = np.linalg.qr(np.random.default_rng(1).standard_normal((20, 3)))[0] * np.sqrt(20)
+    X = white[:, :2] @ np.array([[1, correlation], [0, np.sqrt(1 - correlation**2)]]) * [ratio**-0.5, 1]
+    return Dataset(X, X @ [1.0, 0.5] + 0.3 * white[:, 2], name="two-features")
 
 
 def _synthetic(values: Values) -> dict[str, Any]:
@@ -115,6 +129,7 @@ SOURCES = {
         for name, about in BUNDLED.items()
     },
     "synthetic": Source("Synthetic", (*_SIZE, "correlation", "conditioning", "density"), "synthetic", _synthetic),
+    "two-features": Source("Two features", ("correlation", "conditioning"), regression=True, make=_two_features),
     "sparse-text": Source("Sparse text", _SIZE, "sparse_text", matrix=True, row_entries=WORDS_A_DOCUMENT),
     "phase-retrieval": _retrieval("classroom", "classroom", n=1000, d=100, l1=2e-4),
     "phase-retrieval-paper": _retrieval("paper's scaling", "paper", n=2000, d=500, l1=0.01),

@@ -17,7 +17,7 @@ MAX_LENGTH = 6000
 
 _FIRST = ("dataset", "scaling", "loss", "intercept", "penalty", "partition")
 _RACE = ("tol", "max_passes", "seed", "seeds", "start")
-DISPLAY = ("pace", "axis", "log_axis", "bounds", "step_view", "measure")
+DISPLAY = ("pace", "axis", "log_axis", "bounds", "step_view", "measure", "features")
 
 
 def _word(value: Any) -> str:
@@ -35,6 +35,7 @@ def query(values: Mapping[str, Any]) -> str:
     """Such as v=1&dataset=sonar&...&methods=a-coder,fista:restart~true:multiplier~2."""
     standard = defaults()
     names = [*sorted(recipe.relevant(values), key=lambda name: (*_FIRST, name).index(name)), *_RACE, "rtol", *DISPLAY]
+    names += ["x0"] if values["start"] == "point" else []
     names = [name for name in names if name not in ("held_out", "rtol", *DISPLAY) or values[name] != standard[name]]
     racers = (
         ":".join([entry["method"], *(f"{name}~{_word(value)}" for name, value in entry["options"].items())])

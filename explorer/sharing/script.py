@@ -7,6 +7,7 @@ import solvers
 from explorer.race.outcome import Outcome
 from explorer.setup import recipe
 from explorer.setup.settings import OWN_DATA
+from explorer.setup.sources import SOURCES
 from solvers.problems import catalogue
 
 DATA_FILE = "data.npz"
@@ -18,7 +19,9 @@ def _call(function: str, *given: str, **keywords: Any) -> str:
 
 def _data(values: Mapping[str, Any], own: solvers.Dataset | None) -> list[str]:
     comment = []
-    if generator := recipe.generator(values):
+    if make := SOURCES[values["dataset"]].make:
+        source = _call("Dataset", repr((small := make(values)).X.tolist()), repr(small.y.tolist()))
+    elif generator := recipe.generator(values):
         source = _call(generator[0], **generator[1])
     elif values["dataset"] != OWN_DATA or own is None:
         source = _call("load_dataset", repr(values["dataset"]))
@@ -61,6 +64,8 @@ def script(outcome: Outcome) -> str:
     values, seed = outcome.settings, outcome.settings["seed"]
     gaussian = f"problem.random_start({seed})" if outcome.problem.composite else "None"
     starts = {"zero": "0 * problem.start()", "gaussian": gaussian}
+    if values["start"] == "point":
+        starts["point"] = repr(recipe.point(values["x0"]).tolist())
     racers = [
         f"    ({curve.label!r}, {curve.method!r}, {curve.options!r}, {list(range(seed, seed + curve.seeds))}),"
         for curve in outcome.curves

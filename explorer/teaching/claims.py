@@ -51,6 +51,7 @@ _CONSTANTS: dict[str, Value] = {
     "l1": operator.attrgetter("problem.penalty.l1"),
     "optimum": operator.attrgetter("optimum.value"),
 }
+_COORDINATES = ("x", "y")
 _OF_THE_POINT: dict[str, Callable[[Floats, Any], Any]] = {
     "nonzero_blocks": lambda x, problem: len(np.unique(problem.partition.block_of[x != 0])),
     "runs": lambda x, _: 1 + np.sum(np.abs(np.diff(x)) > 1e-3 * np.abs(x).max()),
@@ -130,6 +131,12 @@ def _value(node: ast.expr, whole: bool) -> Value:
         case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
             a, b = _value(left, whole), _value(right, whole)
             return lambda outcome: _OPERATORS[type(op)](a(outcome), b(outcome))
+        case ast.UnaryOp(ast.USub(), inner):
+            negated = _value(inner, whole)
+            return lambda outcome: -negated(outcome)
+        case ast.Call(ast.Name("abs"), [inner], []):
+            signed = _value(inner, whole)
+            return lambda outcome: np.abs(signed(outcome))
         case ast.Subscript(ast.Name(name), ast.Constant(int() as racer)) if 1 <= racer <= 8:
             return lambda outcome: _column(outcome, outcome.curves[racer - 1], name, whole)
         case ast.Call(ast.Name(name), [inner], []) if name in _SUMMARIES:
@@ -144,4 +151,8 @@ def _value(node: ast.expr, whole: bool) -> Value:
 def _column(outcome: Outcome, curve: Curve, name: str, whole: bool) -> Any:
     if name in _OF_THE_POINT and curve.x is not None:
         return _OF_THE_POINT[name](curve.x, outcome.problem)
+    if name in _COORDINATES:
+        kept, index = dict(curve.points()), _COORDINATES.index(name)
+        values = np.array([kept[k][index] if k in kept else np.nan for k in curve.column("iteration").tolist()])
+        return values if whole else values[-1]
     return curve.column(name) if whole else curve.last(name)

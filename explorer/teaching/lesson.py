@@ -1,26 +1,36 @@
 """Lessons: TOML files of steps that set the controls, ask for a prediction and explain. See docs/lessons.md."""
 
+import contextlib
+import functools
 import os
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
+import param
+
 from explorer.race.state import State
+from explorer.setup import playground, sliders
+from explorer.setup.scene import LAYOUTS, Scene, page_and_scene
 from explorer.setup.settings import checked, defaults
 from explorer.sharing import link
 from explorer.teaching.claims import Claim
 from explorer.teaching.questions import Question
-from explorer.teaching.revisions import VERSIONS, answer_key
 from solvers import checks
 
-FORMAT = 2
-PAGES = ("Race", "Solution", "Tune", "Geometry", "L vs M", "Lessons", "Methods", "Data", "Share")
+FORMAT = 3
+_LESSON_KEYS = {"format": int, "settings": dict, "steps": list}
 _STEP_KEYS: dict[str, Any] = {"settings": dict, "page": str, "claims": list}
-_SINCE_FORMAT_2: dict[str, Any] = {"choices": dict, "number": str, "within": object, "view": str}
+_NOT_IN_FORMAT_1: dict[str, Any] = {
+    **{"choices": dict, "number": str, "within": object, "unit": str, "task": str, "why": object},
+    **{"view": str, "views": list, "controls": list, "version": int},
+}
+_ABOUT_THE_COURSE = {"track": str, "recap": str, "terms": dict, "notices": bool}
+OWN_TRACK = "More lessons"
 BUILT_IN = Path(__file__).with_name("lessons")
 _DEEP_KEY = re.compile(
     r"""(?m)(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}"""
@@ -36,10 +46,15 @@ class Step:
     page: str
     claims: tuple[Claim, ...]
     question: Question | None = None
-    view: str = ""
-    """What Geometry shows, as in its link."""
+    scene: Scene = field(default_factory=Scene)
     version: int = 1
-    """Of its question."""
+    """Of its question. An answer to an earlier version is kept, and is not marked against this one."""
+    beforehand: dict[str, Any] | None = None
+    """The settings of a landscape that is shown until the race is run. The former Geometry page had its own."""
+
+    @property
+    def task(self) -> Claim | None:
+        return self.question.task if self.question else None
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,19 @@ class Lesson:
     steps: tuple[Step, ...]
     maths: bool = False
     """Whether text between dollar signs is a formula. In format 1 it is not."""
+    emphasis: bool = False
+    """Whether text between pairs of stars is bold, and terms can be tapped. That came with format 3."""
+    track: str = OWN_TRACK
+    recap: str = ""
+    terms: Mapping[str, str] = field(default_factory=dict)
+    """The meanings of the terms that it explains. The forms of one term are joined by bars."""
+    notices: bool = True
+    """Whether the page says what an expert would want to know about the problem and its optimum."""
+
+
+def answer_key(lesson: str, step: int, version: int) -> str:
+    """Return what an answer is stored under. The part before the slash is the lesson's column in the download."""
+    return f"{lesson}/{step}" if version == 1 else f"{lesson} (version {version})/{step}"
 
 
 @dataclass(frozen=True)
@@ -79,15 +107,23 @@ class Place:
     def query(self) -> str:
         return urlencode({"lesson": self.lesson.name, "step": self.index + 1})
 
-    def is_shown_by(self, values: Mapping[str, Any]) -> bool:
+    def is_shown_by(self, values: Mapping[str, Any], *, but_for_controls: bool = False) -> bool:
         """Whether these settings give this step's race, however it is displayed."""
-        return link.query({**values, **{name: self.settings[name] for name in link.DISPLAY}}) == link.query(
-            self.settings
-        )
+        own, controls = self.settings, (self.step.scene.controls or ()) if but_for_controls else ()
+        shown = {**values, **{name: own[name] for name in link.DISPLAY}}
+        first, second = (sliders.without(each, controls) for each in (shown, own))
+        for each in (first, second):
+            each["methods"] = [{**e, "options": dict(sorted(e["options"].items()))} for e in each["methods"]]
+        return link.query(first) == link.query(second)
 
     def enter(self, state: State) -> None:
-        state.load(self.settings)
-        state.param.update(lesson=self, page=self.step.page, pinned=[], notice="", view=self.step.view or state.view)
+        step = self.step
+        with param.parameterized.batch_call_watchers(state):
+            state.load(step.beforehand or self.settings)
+            scene = Scene(LAYOUTS["Landscape"]) if step.beforehand else step.scene
+            state.param.update(
+                lesson=self, page=step.page, scene=scene, explained=None, pinned=[], notice="", singled=""
+            )
 
 
 def _fields(table: object, where: str, texts: tuple[str, ...], others: dict[str, type]) -> dict[str, Any]:
@@ -102,13 +138,41 @@ def _fields(table: object, where: str, texts: tuple[str, ...], others: dict[str,
     return table
 
 
+def _scene(top: dict[str, Any], step: dict[str, Any], values: dict[str, Any]) -> tuple[str, Scene]:
+    """Unless the step chooses, it has one large picture. Earlier formats keep the views of their page."""
+    page, scene = page_and_scene(step.get("page", "Race"))
+    one = ["landscape" if playground.count_of_variables(values) in (1, 2) else "gap"]
+    views = step.get("views", one if top["format"] > 2 and "page" not in step else scene.views)
+    if "task" in step and not step.get("controls"):
+        raise ValueError("A task needs controls to do it with.")
+    scene = Scene.read(views, step.get("controls", []))
+    for control in scene.controls or ():
+        if control.is_option and not sliders.slider(control, values):
+            raise ValueError(f"The control {control.id} needs a racer with that option, and its from and to.")
+    return page, scene
+
+
 def _step(top: dict[str, Any], step: Any, number: int) -> Step:
-    _fields(step, f"Step {number}", ("predict", "explain"), _STEP_KEYS | _SINCE_FORMAT_2)
-    if top["format"] == 1 and (newer := sorted(step.keys() & _SINCE_FORMAT_2)):
+    _fields(step, f"Step {number}", ("predict", "explain"), _STEP_KEYS | _NOT_IN_FORMAT_1)
+    if top["format"] == 1 and (newer := sorted(step.keys() & _NOT_IN_FORMAT_1)):
         raise ValueError(f"Step {number}: {newer[0]} needs format = 2.")
-    settings = checked({**top.get("settings", {}), **step.get("settings", {})})
-    page, claims = checks.one_of("page", step.get("page", "Race"), PAGES), tuple(map(Claim, step.get("claims", ())))
-    return Step(step["predict"], step["explain"], settings, page, claims, Question.of(step), step.get("view", ""))
+    settings, beforehand = checked({**top.get("settings", {}), **step.get("settings", {})}), None
+    values, claims, question = {**defaults(), **settings}, tuple(map(Claim, step.get("claims", ()))), Question.of(step)
+    page, scene = _scene(top, step, values)
+    if step.get("page") == "Geometry":
+        with contextlib.suppress(ValueError):  # a view that cannot be read never kept a lesson from opening
+            beforehand = playground.from_geometry(step.get("view", ""), values)
+        if beforehand == values or (beforehand and not (claims or question)):
+            settings, beforehand, scene = beforehand, None, Scene(scene.views)
+    version = checks.whole("version", step.get("version", 1), at_least=1, at_most=1000)
+    return Step(step["predict"], step["explain"], settings, page, claims, question, scene, version, beforehand)
+
+
+def _terms(table: Mapping[str, Any]) -> dict[str, str]:
+    for term, meaning in table.items():
+        if not (isinstance(meaning, str) and all(form.strip() for form in term.split("|"))):
+            raise ValueError(f"The term {term[:40]!r} needs a name, and a text that explains it.")
+    return dict(table)
 
 
 def read(path: Path) -> Lesson:
@@ -123,7 +187,8 @@ def read(path: Path) -> Lesson:
             raise ValueError(f"Its first line must be: format = {FORMAT}")
         if checks.whole("format", top["format"], at_least=1) > FORMAT:
             raise ValueError("It is for a newer Descent Explorer.")
-        _fields(top, "The lesson", ("title", "summary"), {"format": int, "settings": dict, "steps": list})
+        _fields(top, "The lesson", ("title", "summary"), _LESSON_KEYS | _ABOUT_THE_COURSE)
+        terms = _terms(top.get("terms", {}))
         steps = [_step(top, step, number) for number, step in enumerate(top.get("steps", ()), 1)]
         if not steps:
             raise ValueError("It has no [[steps]].")
@@ -134,9 +199,26 @@ def read(path: Path) -> Lesson:
     except (OSError, ValueError) as error:
         raise ValueError(f"{path.name} cannot be read. {getattr(error, 'strerror', None) or error}") from None
     name = path.stem.lstrip("0123456789").lstrip("-") or path.stem
-    if path.parent == BUILT_IN:
-        steps = [replace(step, version=VERSIONS.get((name, number), 1)) for number, step in enumerate(steps, 1)]
-    return Lesson(name, top["title"], top["summary"], tuple(steps), maths=top["format"] > 1)
+    course = {"track": top.get("track") or OWN_TRACK, "recap": top.get("recap", ""), "terms": terms}
+    style = {
+        "maths": top["format"] > 1,
+        "emphasis": top["format"] > 2,
+        "notices": top.get("notices", top["format"] < 3),
+    }
+    return Lesson(name, top["title"], top["summary"], tuple(steps), **course, **style)
+
+
+@functools.lru_cache(256)
+def _read_once(path: Path, _changed: tuple[int, int]) -> Lesson:
+    return read(path)
+
+
+def _cached(path: Path) -> Lesson:
+    """A class opens the same files a hundred times."""
+    try:
+        return _read_once(path, ((about := path.stat()).st_mtime_ns, about.st_size))
+    except OSError:
+        return read(path)
 
 
 def catalogue() -> tuple[dict[str, Lesson], list[str]]:
@@ -145,7 +227,7 @@ def catalogue() -> tuple[dict[str, Lesson], list[str]]:
     lessons, faults = {}, ["The folder that DESCENT_LESSONS names does not exist."] * (not folders[-1].is_dir())
     for path in (path for folder in folders for path in sorted(folder.glob("*.toml"))):
         try:
-            lesson = read(path)
+            lesson = _cached(path)
             lessons[lesson.name] = lesson
         except ValueError as error:
             faults.append(str(error))

@@ -4,7 +4,6 @@ import json
 import shutil
 from pathlib import Path
 
-import pytest
 from support.states import new, raced
 
 from explorer.controls.guide import guide
@@ -13,22 +12,6 @@ from explorer.teaching import export, lesson, questions
 
 RELEASE = Path(__file__).parents[1] / "release" / "4ea7f1f"
 KEPT = json.loads((RELEASE / "answers.json").read_text("utf-8"))
-CLARIFIED = {"four-over-pi/1", "four-over-pi/3"}
-"""Questions that now name the L/M which they always asked for."""
-
-
-def asks(step):
-    last_sentence = step.predict.replace(".\n", ". ").rpartition(". ")[2].strip()
-    return last_sentence, list(step.question.choices), step.question.number and step.question.number.text
-
-
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("lessons/[0-9]*.toml")), ids=lambda path: path.stem)
-def test_a_question_keeps_its_key_exactly_if_it_asks_the_same(path):
-    released = lesson.read(path)
-    for index, step in enumerate(released.steps):
-        then, now = lesson.Place(released, index), lesson.find(released.name, index + 1)
-        if step.question:
-            assert (now.key == then.key) == (asks(now.step) == asks(step) or then.key in CLARIFIED), then.key
 
 
 def test_a_changed_question_is_asked_afresh_and_the_old_answer_still_downloads():
