@@ -2,4 +2,4 @@
 
 from explorer.server.visit import TITLE, visit
 
-visit().servable(title=TITLE)
+visit().servable(title=TITLE, location=False)

@@ -1,6 +1,5 @@
 """The dashboard and its views as objects for notebooks and scripts."""
 
-import importlib
 import os
 import sys
 from pathlib import Path
@@ -9,39 +8,31 @@ from typing import Any, Self
 import panel as pn
 
 import solvers
-from explorer.controls.transport import transport
 from explorer.dashboard import Dashboard
-from explorer.drawing import form
 from explorer.drawing.event_loop import served_document
+from explorer.pages.methods import MethodsPage
+from explorer.pages.race import RacePage
 from explorer.race.state import State
-from explorer.setup import presets
+from explorer.setup import playground, presets
+from explorer.setup.scene import LAYOUTS, PLOTS, VIEWS, Scene
 from explorer.setup.settings import DATASETS, OWN_DATA, Settings, checked
 from explorer.views.base import Page
-from explorer.views.status import StatusLine
 from explorer.workers.resources import RESOURCES
 from solvers import checks
 from solvers.running.result import Result
 
-_RACING_VIEWS = {
-    "gap": "views.gap.GapPlot",
-    "steps": "views.steps.StepPlot",
-    "constants": "views.constants.ConstantsPlot",
-    "solution": "views.solution.SolutionPlot",
-    "detail": "views.solution.DetailPlot",
-    "graph": "views.graph.GraphPlot",
-    "table": "views.table.ResultsTable",
-}
-_PAGES = {name: f"pages.{name}.page" for name in ("geometry", "lab", "tune", "methods")}
-
-
-class _OneView(Page):
-    def __init__(self, state: State, view: Any, controls: bool) -> None:
-        self._view, self._status = view, StatusLine(state) if controls else None
-        super().__init__(state)
-
-    def content(self) -> form.Node:
-        controls = [transport(self.state), self._status.node()] if self._status else []
-        return form.box("page", *controls, self._view.node())
+_HEIGHTS = {"table": 260, **dict.fromkeys(PLOTS, 460)}
+_GEOMETRY = Scene.read(
+    ["landscape", "gap"],
+    [
+        "start",
+        {"name": "correlation", "from": -0.98, "to": 0.98},
+        {"name": "conditioning", "from": 1, "to": 100, "log": True},
+        "multiplier",
+        "penalty",
+        "methods",
+    ],
+)
 
 
 class Explorer(pn.viewable.Viewer):
@@ -57,6 +48,7 @@ class Explorer(pn.viewable.Viewer):
         own = _apply(chosen, {"dataset": dataset, **({} if methods is None else {"methods": methods}), **settings})
         self._state = State(chosen, own_data=own)
         self._state.keeps_results = True
+        self._examples: list[State] = []
         self._tabs: set[str] = set()
         self._abandoned = False
         if (document := served_document()) is not None:
@@ -71,13 +63,14 @@ class Explorer(pn.viewable.Viewer):
             document.on_session_destroyed(lambda _: self._leave(tab))
         if self._abandoned:
             self._abandoned = False
-            self._state.reopen()
+            for state in (self._state, *self._examples):
+                state.reopen()
 
     def _leave(self, tab: str) -> None:
         self._tabs.discard(tab)
         if not self._tabs:
             self._abandoned = True
-            self._state.close()
+            self.close()
 
     def _watched(self, screen: Any) -> Any:
         screen.on_served = self._serve
@@ -122,12 +115,25 @@ class Explorer(pn.viewable.Viewer):
         return self._state.results()
 
     def view(self, name: str, *, height: int | None = None, controls: bool = True) -> Any:
-        """One view by itself: gap, steps, constants, solution, detail, graph, table, geometry, lab, tune or methods."""
-        views, state = _RACING_VIEWS | _PAGES, self._state
-        module, _, attribute = views[checks.one_of("view", name, views)].rpartition(".")
-        made = getattr(importlib.import_module(f"explorer.{module}"), attribute)(state)
-        page = _OneView(state, made, controls) if name in _RACING_VIEWS else made
-        return self._watched(page.alone(height or (260 if name == "table" else 460 if name in _RACING_VIEWS else 620)))
+        """Return one view of the race by itself, with the buttons that run it unless `controls` is False.
+
+        The plots are gap, steps, constants, solution, detail and graph. The pictures of the problem are landscape,
+        function and fit. The others are table, summary, tune, lab and methods. "geometry" is the landscape or, if this
+        problem has more than two variables, that of a small example with a race of its own.
+        """
+        page: Page
+        if checks.one_of("view", name, (*VIEWS, "geometry", "methods")) == "methods":
+            page = MethodsPage(self._state)
+        elif name != "geometry":
+            page = RacePage(self._state, Scene((name,)), controls)
+        elif playground.count_of_variables(self.settings) in (1, 2):
+            page = RacePage(self._state, Scene(LAYOUTS["Landscape"]), controls)
+        else:
+            example = Settings()
+            example.assign(playground.from_geometry("", self.settings))
+            self._examples.append(state := State(example, scene=_GEOMETRY))
+            page = RacePage(state, _GEOMETRY, controls)
+        return self._watched(page.alone(height or _HEIGHTS.get(name, 620)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings, your own data and the curves to one file."""
@@ -150,7 +156,8 @@ class Explorer(pn.viewable.Viewer):
 
     def close(self) -> None:
         """End all work."""
-        self._state.close()
+        for state in (self._state, *self._examples):
+            state.close()
 
     def __panel__(self) -> Any:
         return self._watched(Dashboard(self._state, height=self._height).__panel__())

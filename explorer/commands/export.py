@@ -5,23 +5,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from explorer.race.outcome import Outcome
-from explorer.race.state import State
-from explorer.teaching import export, lesson
+from explorer.pages import exported
+from explorer.teaching import lesson
 from solvers import checks
-
-
-def _raced(place: lesson.Place) -> Outcome:
-    state = State()
-    try:
-        state.load({**place.settings, "pace": "full"})
-        state.run()
-        state.wait()
-        if state.error or not state.outcome:
-            raise ValueError(f"Step {place.index + 1} of {place.lesson.name} cannot be run. {state.error}")
-        return state.outcome
-    finally:
-        state.close()
 
 
 def run(arguments: Namespace) -> None:
@@ -33,8 +19,10 @@ def run(arguments: Namespace) -> None:
     if (index := folder / "index.html").exists() and b"data-key" not in index.read_bytes():
         raise ValueError(f"{index} is not a page of lessons, and would be replaced. Name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    for each in tqdm(chosen, unit="lesson", disable=None, leave=False):
-        outcomes = [_raced(lesson.Place(each, index)) for index in range(len(each.steps))]
-        (folder / export.file_name(each)).write_text(export.lesson_page(each, outcomes), "utf-8")
-    index.write_text(export.index_page(chosen), "utf-8")
+    for each, following in tqdm(
+        [*zip(chosen, [*chosen[1:], None], strict=True)], unit="lesson", disable=None, leave=False
+    ):
+        page = exported.lesson_page(each, list(known.values()), following)
+        (folder / exported.file_name(each)).write_text(page, "utf-8")
+    index.write_text(exported.index_page(chosen), "utf-8")
     print(f"Open {index}, or put the folder on any web site.")

@@ -1,23 +1,28 @@
 """The panel that leads through a lesson, in place of the settings."""
 
-from explorer.controls.question import asked
+from functools import partial
+
+from explorer.controls.question import asked, is_decided_by, verdict
 from explorer.drawing import form
-from explorer.drawing.formatting import escape, paragraphs
+from explorer.drawing.formatting import escape
 from explorer.race.outcome import Outcome
 from explorer.race.state import State
-from explorer.teaching.lesson import Place
+from explorer.setup.scene import STUDIES
+from explorer.teaching import lesson, prose
+from explorer.teaching.lesson import Lesson, Place
 from explorer.views.cards import maths
 
 
-def _prose(place: Place, before: str, prose: str, after: str = "", **more: str) -> form.Node:
-    markup = paragraphs(prose, maths if place.lesson.maths else None)
-    return form.text(before + markup + after, "lesson", maths=place.lesson.maths and "$" in prose, **more)
+def writer_for(current: Lesson) -> prose.Writer:
+    return prose.Writer(current, prose.glossary(lesson.catalogue()[0].values(), current), maths)
 
 
-def _warning(state: State, place: Place) -> str:
-    if not place.is_shown_by(state.outcome.settings):
+def _warning(place: Place, outcome: Outcome) -> str:
+    if place.step.task:
+        return ""
+    if not place.is_shown_by(outcome.settings, but_for_controls=place.step.scene.controls is None):
         return '<p class="error">You changed the settings, so this may not describe your race.</p>'
-    if not all(claim.holds(state.outcome) for claim in place.step.claims):
+    if not all(claim.holds(outcome) for claim in place.step.claims):
         return '<p class="error">This race did not bear that out. Was it stopped early?</p>'
     return ""
 
@@ -27,38 +32,78 @@ def _has_its_gaps(outcome: Outcome) -> bool:
     return bool(outcome.optimum) and all("gap" in curve.columns for curve in outcome.curves if len(curve))
 
 
-def guide(state: State, place: Place) -> form.Node:
-    count, outcome = len(place.lesson.steps), state.outcome
-    ended = bool(state.phase == "finished" and outcome and _has_its_gaps(outcome))
-    whole = ended and place.is_shown_by(outcome.settings) and all(curve.status != "stopped" for curve in outcome.curves)
+def _note_the_race(state: State, place: Place) -> None:
+    """Keep the race that the step is explained by, so that playing with its controls afterwards changes no verdict."""
+    outcome, step = state.outcome, place.step
+    if not (state.phase == "finished" and outcome and _has_its_gaps(outcome)):
+        return
+    if state.explained and (state.explained is outcome or is_decided_by(place, state.explained)):
+        return
+    if is_decided_by(place, outcome) if step.task else state.watched:
+        state.explained = outcome
 
-    def move(by: int) -> None:
-        if place.index + by < count:
-            Place(place.lesson, place.index + by).enter(state)
-        else:
-            state.param.update(lesson=None, page="Lessons")
 
-    buttons = form.box(
-        "row",
-        form.button("Back", "The step before", lambda: move(-1), disabled=place.index == 0),
-        form.button("Next" if place.index + 1 < count else "Finish", "The next step", lambda: move(1), name="next"),
-        form.button(
-            "Leave", "Keep these settings, and go on alone", lambda: setattr(state, "lesson", None), look="quiet"
-        ),
-    )
-    heading = (
-        f'<h2>{escape(place.lesson.title)}</h2><span class="muted">Step {place.index + 1} of {count}</span>'
-        "<h3>Predict</h3>"
-    )
-    if ended:
-        ending = _prose(place, "<h3>Explain</h3>", place.step.explain, _warning(state, place), role="status")
-    elif state.page in ("Race", "Solution"):
-        ending = form.text(
-            '<h3>Run</h3><p class="muted">Make your prediction, then press Run.</p>', "lesson", role="status"
+def _run_button(state: State, place: Place) -> form.Child:
+    step = place.step
+    if step.task:
+        return None
+    if state.phase in ("starting", "running"):
+        return form.button("Pause", "Hold the race where it is (P)", state.pause, name="run")
+
+    def run() -> None:
+        if step.beforehand and not state.racing:
+            state.present(place.settings, step.scene, lesson=place)
+        state.run()
+
+    out_of_sight = step.page != "Race" or set(step.scene.views) & set(STUDIES)
+    label = "Explain" if out_of_sight else "Resume" if state.racing else "Run again" if state.explained else "Run"
+    due = not state.explained and (not step.question or place.key in (state.answers or {}))
+    return form.button(label, "", run, name="run", primary=due)
+
+
+class Guide:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._writer: tuple[Lesson, prose.Writer] | None = None
+
+    def _finish(self, place: Place) -> None:
+        self._state.param.update(lesson=None, page="Lessons", finished_lesson=place.lesson)
+
+    def _buttons(self, place: Place) -> form.Node:
+        state, following = self._state, place.following
+        back = partial(Place(place.lesson, max(0, place.index - 1)).enter, state)
+        onward = partial(following.enter, state) if following else partial(self._finish, place)
+        leave = partial(state.param.update, lesson=None, scene=place.scene_to_go_on_with)
+        return form.box(
+            "row onward",
+            form.button("Back", "", back, disabled=place.index == 0),
+            form.button("Next" if following else "Finish", "", onward, name="next", primary=bool(state.explained)),
+            form.button("Leave", "Keep these settings, and go on alone", leave, look="quiet"),
         )
-    else:
-        ending = form.button("Explain", "Run the step's race, and explain", state.run, disabled=state.racing)
-    jump = {"kind": "jump", "label": "Read the explanation", "target": "explanation", "look": "primary jump"}
-    parts = [buttons, _prose(place, heading, place.step.predict), *asked(state, place, whole)]
-    ending = form.box("", ending, name="explanation")
-    return form.box("guide side card", *parts, ending, jump if ended else None, tag="aside", label="Lesson")
+
+    def node(self, place: Place) -> form.Node:
+        state, step = self._state, place.step
+        if not self._writer or self._writer[0] is not place.lesson:
+            self._writer = place.lesson, writer_for(place.lesson)
+        writer = self._writer[1]
+        _note_the_race(state, place)
+
+        def text(markup: str, css_class: str, **more: str) -> form.Node:
+            return form.text(markup, f"{css_class} lesson", maths=place.lesson.maths and "\\(" in markup, **more)
+
+        count = f'<span class="muted">Step {place.index + 1} of {len(place.lesson.steps)}</span>'
+        heading = f'<div class="title"><h2>{escape(place.lesson.title)}</h2>{count}</div>'
+        question = form.box(
+            "card ask",
+            text(heading + writer.html(step.predict), "predict"),
+            form.box("row answer", *asked(state, place, writer), _run_button(state, place)),
+        )
+        said = verdict(state, place, writer)
+        explanation = state.explained and writer.html(step.explain) + _warning(place, state.explained)
+        ending = form.box(
+            "card explain",
+            form.box("", text(said, "verdict", role="status"), reveal=bool(state.explained) and place.key),
+            text(explanation or "", "explanation", role="status"),
+            self._buttons(place),
+        )
+        return form.box("guide side", question, ending, tag="aside", label="Lesson", name=place.query)

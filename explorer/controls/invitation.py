@@ -6,10 +6,11 @@ from urllib.parse import urlsplit
 
 import segno
 
+from explorer import navigation
 from explorer.drawing import form
 from explorer.drawing.formatting import escape
 from explorer.race.state import State
-from explorer.sharing import address, link
+from explorer.sharing import link
 
 MAX_LENGTH = 1200
 """A longer link makes squares too small for a camera at the back of a room."""
@@ -26,7 +27,7 @@ def _is_private(base: str) -> bool:
 
 def invitation(state: State, base: str, close: Callable[[], object]) -> form.Node:
     """`base` is the page's address without its query."""
-    query = address.search(state)
+    query = navigation.address(state)
     warnings = [link.shortfall(state.settings.to_dict())]
     if not query or len(base + query) > MAX_LENGTH:
         query = ""

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from explorer.controls.fields import option_field
 from explorer.drawing import form
 from explorer.drawing.formatting import escape, swatch
 from explorer.setup.lineup import Entrant, entrants, times
 from explorer.setup.settings import MAX_RACERS, Settings, racer
 from explorer.views.atlas import families
+from explorer.views.fields import option_field
 
 EXPONENTS = range(-6, 11)
 
@@ -26,8 +26,10 @@ class Lineup:
         settings: Settings,
         refusal: Callable[[Entrant], str | None],
         steer: Callable[[Entrant, float], bool] = lambda *_: False,
+        elsewhere: Callable[[int], set[str]] = lambda _: set(),
     ) -> None:
-        self._settings, self._refusal, self._steer = settings, refusal, steer
+        """`elsewhere` gives the options of the racer at an index that have controls of their own."""
+        self._settings, self._refusal, self._steer, self._elsewhere = settings, refusal, steer, elsewhere
         self._picking = False
         """The list of methods is made only when someone asks for it."""
 
@@ -47,13 +49,15 @@ class Lineup:
                 del options[name]
             self._replace(index, racer(entrant.method, **options))
 
+        elsewhere = self._elsewhere(index)
+        offered = {name: option for name, option in kind.options.items() if name not in elsewhere}
         fields = [
             option_field(option, entrant.options.get(name, option.default), partial(change, name), f"{key} {name}")
-            for name, option in kind.options.items()
+            for name, option in offered.items()
             if name != "multiplier"
         ]
         step = None
-        if multiplier := kind.options.get("multiplier"):
+        if multiplier := offered.get("multiplier"):
             chosen = entrant.options.get("multiplier", 1.0)
             factors = {_step_name(factor): factor for factor in (*(2.0**i for i in EXPONENTS), chosen)}
             how = {"name": f"{key} multiplier", "look": "multiplier unlabelled"}

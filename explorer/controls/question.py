@@ -4,12 +4,14 @@ import json
 from functools import partial
 
 from explorer.drawing import form
-from explorer.drawing.formatting import escape, number_text, paragraphs, parse_number
+from explorer.drawing.formatting import escape, number_text, parse_number
+from explorer.pictures.report import plain_label
+from explorer.race.outcome import Outcome
 from explorer.race.state import State
 from explorer.teaching import questions
 from explorer.teaching.lesson import Place
+from explorer.teaching.prose import Writer
 from explorer.teaching.questions import Answer
-from explorer.views.cards import maths
 
 CHANGED = "This question has changed since you answered it. Your earlier answer is still in Download my answers."
 
@@ -21,41 +23,81 @@ def memory(state: State) -> form.Node:
     return form.control("memory", "answers", "", recall, keep=state.answers is not None and json.dumps(state.answers))
 
 
-def asked(state: State, place: Place, decided: bool) -> list[form.Node]:
-    """`decided` says that the step's own race has run to its end."""
-    if not (question := place.step.question):
+def is_decided_by(place: Place, outcome: Outcome) -> bool:
+    """Return True if this is the step's own race, run to its end. For a task it must also meet the task."""
+    task = place.step.task
+    whole = all(curve.status != "stopped" for curve in outcome.curves)
+    return (
+        whole and place.is_shown_by(outcome.settings, but_for_controls=bool(task)) and (not task or task.holds(outcome))
+    )
+
+
+def _commit(state: State, place: Place, given: str, right: bool | None = None) -> None:
+    if (state.answers or {}).get(place.key) != (answer := Answer(given, right)):
+        state.answers = {**(state.answers or {}), place.key: answer}
+
+
+def asked(state: State, place: Place, writer: Writer) -> list[form.Node]:
+    """Return the controls that take the answer or, once there is one, what was said."""
+    question, answers = place.step.question, state.answers or {}
+    if not question or question.task:
         return []
-    answer, typeset = (state.answers or {}).get(place.key), maths if place.lesson.maths else None
-
-    def commit(given: str, right: bool | None = None) -> None:
-        state.answers = {**(state.answers or {}), place.key: Answer(given, right)}
-
-    def shown(text: str) -> str:
-        return paragraphs(text, typeset, "b")
-
-    if answer:
-        said = f"<p>You said {shown(answer.given)}.</p>"
-        if decided:
-            right = question.is_right(answer.given, state.outcome)
-            if right != answer.right:
-                commit(answer.given, right)
-            verdict = '<b class="good">Right</b>' if right else "<b>Not so</b>"
-            said += f"<p>{verdict}: the race says {shown(question.said(state.outcome))}.</p>"
-        return [form.text(said, "lesson verdict", role="status", maths="\\(" in said and place.lesson.maths)]
-    if state.outcome:
-        return [form.text(escape("The race has begun. To answer first, press Reset."), "muted")]
-    answered_before = any(key in (state.answers or {}) for key in place.earlier_keys)
-    notice = [form.text(escape(CHANGED), "muted")] if answered_before else []
+    if answer := answers.get(place.key):
+        said = f"<p>You said {writer.html(question.with_unit(answer.given), 'b', terms=False)}.</p>"
+        return [form.text(said, "said lesson", role="status", maths="\\(" in said and place.lesson.maths)]
+    if state.watched or state.explained:
+        return [form.button("Answer first", "Clear the race, and ask again", partial(place.enter, state))]
+    changed = any(key in answers for key in place.earlier_keys)
+    notice = [form.text(escape(CHANGED), "changed muted")] if changed else []
     if question.number:
-        help = f"Right if within {question.within:.0%}. Enter commits it."
-        entry = form.entry("Your number", help, "", lambda typed: commit(number_text(parse_number("It", typed))))
-        return [*notice, entry]
-    choices = [
-        form.button(text, "", partial(commit, text), name=f"answer {i}", **_typeset(paragraphs(text, typeset, "span")))
-        for i, text in enumerate(question.choices)
-    ]
-    return [*notice, form.box("choices stack", *choices, label="Your prediction", tag="section")]
+
+        def commit(typed: str) -> None:
+            try:
+                _commit(state, place, number_text(parse_number("Your answer", typed.strip().removesuffix("%"))))
+            finally:
+                state.error = ""
+
+        label = f"Your number, {question.unit}" if question.unit else "Your number"
+        return [
+            *notice,
+            form.entry(
+                label, f"It is right if within {question.within:.0%}.", "", commit, name="number", submit="Answer"
+            ),
+        ]
+    choices = []
+    for index, text in enumerate(question.choices):
+        markup = writer.html(text, "span", terms=False)
+        typeset = {"markup": markup} if "\\(" in markup else {}
+        choices.append(form.button(text, "", partial(_commit, state, place, text), name=f"answer {index}", **typeset))
+    return [*notice, form.box("choices", *choices, label="Your prediction", tag="section")]
 
 
-def _typeset(markup: str) -> dict[str, str]:
-    return {"markup": markup} if "\\(" in markup else {}
+def verdict(state: State, place: Place, writer: Writer) -> str:
+    """Return what the race says of the student's answer, as HTML, and store that with the answer."""
+    question, outcome = place.step.question, state.explained
+    if not question:
+        return ""
+    if question.task:
+        if outcome:
+            _commit(state, place, tried_with(place, outcome), True)
+            return '<p><b class="good">Done.</b></p>'
+        tried = state.outcome and state.phase == "finished" and not place.is_shown_by(state.outcome.settings)
+        if tried and not place.is_shown_by(state.outcome.settings, but_for_controls=True):
+            return "<p><b>That does not count.</b> Only the controls under the picture may be changed.</p>"
+        return f"<p><b>Not yet.</b></p>{writer.html(question.why_not('', state.outcome))}" if tried else ""
+    if not (outcome and (answer := (state.answers or {}).get(place.key)) and is_decided_by(place, outcome)):
+        return ""
+    _commit(state, place, answer.given, right := question.is_right(answer.given, outcome))
+    truth = writer.html(question.said(outcome), "b", terms=False)
+    if right:
+        return f'<p><b class="good">Right</b>: the race says {truth}.</p>'
+    return f"<p><b>Not so</b>: the race says {truth}.</p>{writer.html(question.why_not(answer.given, outcome))}"
+
+
+def tried_with(place: Place, outcome: Outcome) -> str:
+    """Return the settings with which a task was met, for the student's record."""
+    controls = place.step.scene.controls or ()
+    racers = [plain_label(curve.label) for curve in outcome.curves] if any(c.is_option for c in controls) else []
+    names = ["x0" if c.name == "start" else c.name for c in controls if not c.is_option and c.name != "methods"]
+    tried = [*racers, *(f"{name} = {outcome.settings[name]}" for name in names)]
+    return "; ".join(tried or [curve.label for curve in outcome.curves])

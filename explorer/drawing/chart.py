@@ -18,7 +18,8 @@ Mark = dict[str, Any]
 def numbers(values: Any, digits: int = 6) -> list[float | None]:
     """Return the values rounded for JSON, with None for a gap."""
     clipped = np.clip(np.asarray(values, dtype=np.float64).ravel(), -1e100, 1e100).tolist()
-    return [None if math.isnan(value) else float(f"{value:.{digits}g}") for value in clipped]
+    rounded = [None if math.isnan(value) else float(f"{value:.{digits}g}") for value in clipped]
+    return [int(each) if each is not None and abs(each) < 1e9 and each.is_integer() else each for each in rounded]
 
 
 def text_of(value: Any) -> str:
@@ -40,7 +41,10 @@ def _mark(kind: str, x: Any, y: Any, colour: str, t: Any = None, digits: int = 6
 
 
 def line(x: Any, y: Any, colour: str, **style: Any) -> Mark:
-    """`style` may hold width, dash and alpha, and `head`, the radius of a dot at its latest point."""
+    """`style` may hold width, dash and alpha, and `head`, the radius of a dot at its latest point.
+
+    With `dots`, that many of its first points get a small dot.
+    """
     return _mark("line", x, y, colour, **style)
 
 

@@ -27,17 +27,22 @@ def _is_running() -> bool:
         return False
 
 
-def on_event_loop(callback: Callable[[], object]) -> None:
-    """Call it at once or, from one of a server's threads, on the loop as soon as the page is free. Order is kept."""
-    if (document := served_document()) is None or _is_running():
-        callback()
-        return
+def on_event_loop(document: Any, callback: Callable[[], object]) -> None:
+    """Call it for this page: at once or, from a server's thread, on the loop when the page is free. Order is kept."""
 
-    async def later() -> None:
+    def call() -> None:
         with set_curdoc(document):
             callback()
 
-    document.add_next_tick_callback(later)
+    async def later() -> None:
+        call()
+
+    if document is None or not document.session_context:
+        callback()
+    elif _is_running():
+        call()
+    else:
+        document.add_next_tick_callback(later)
 
 
 @contextlib.contextmanager

@@ -1,6 +1,6 @@
 """What a page shows, as plain data: a tree of nodes that the browser draws.
 
-A node's "kind" names the function in static/controls.js or static/plots.js that draws it. A control's `act` is
+A node's "kind" names the function in static/ that draws it. A control's `act` is
 called only when a user changes it. It may raise ValueError to refuse, and the control then returns to its value.
 """
 
@@ -18,6 +18,14 @@ class Action:
 
     name: str
     call: Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Bulk:
+    """JSON that is too large to send with every drawing. It travels with the rest of its shelf, when that changes."""
+
+    shelf: Literal["backdrops", "frames", "stops"]
+    text: str
 
 
 class Option(NamedTuple):
@@ -43,7 +51,8 @@ Options = Mapping[str, Any] | Iterable[Option]
 def box(css_class: str, *children: Child, **more: Any) -> Node:
     """A container, laid out by its class in static/layout.css. `more` may hold tag, label, name, hidden and style.
 
-    With `pick`, an action, a press on any part that has a data-pick attribute sends its value.
+    When `reveal` changes, the box is scrolled into view. With `pick`, an action, a press on any part that has a
+    data-pick attribute sends its value.
     """
     return {"kind": "box", "class": css_class, "children": [child for child in children if child], **more}
 
@@ -121,7 +130,7 @@ def entry(label: str, help: str, value: str, act: Callable[[str], object], **mor
 def slider(
     label: str, help: str, value: float, stops: Sequence[float], act: Callable[[float], object], **more: Any
 ) -> Node:
-    """It moves from stop to stop. `shown` is the value as text, and `playable=True` adds a Play button."""
+    """It moves from stop to stop. `shown` is the value as text, and `texts` has that of each stop."""
 
     def call(index: Any) -> None:
         if isinstance(index, int) and 0 <= index < len(stops):

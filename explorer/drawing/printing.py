@@ -91,6 +91,7 @@ def _draw(axes: Any, chart: Chart) -> None:
         match mark["kind"]:
             case "line":
                 axes.plot(x, y, **_stroke(mark))
+                axes.plot(x[: mark.get("dots", 0)], y[: mark.get("dots", 0)], **_dots({**mark, "size": 7}))
             case "dots":
                 axes.plot(x, y, **_dots(mark))
             case "area":

@@ -14,7 +14,7 @@ from bokeh.util.paths import static_path
 from panel.custom import Children, JSComponent
 
 from explorer.drawing.event_loop import on_event_loop, served_document, together
-from explorer.drawing.form import Action, Node
+from explorer.drawing.form import Action, Bulk, Node
 from explorer.drawing.theme import static
 
 PIECE_BYTES = 2**20
@@ -28,6 +28,9 @@ class Drawing(param.Parameterized):
     """What changes with every frame. On the screen itself, each change would make Panel walk through all its plots."""
 
     tree = param.String("null", doc="The content, as JSON.")
+    backdrops = param.String("{}", doc="One of three shelves of what the tree only names, as JSON.")
+    frames = param.String("{}")
+    stops = param.String("{}")
     ticket = param.String("", doc="That of the last action, so that the browser knows that `tree` answers it.")
     parcel = param.String("", doc="A file, as JSON, until the browser empties it. VS Code passes on no messages.")
     frame = param.Integer(0, doc="The state's frame.")
@@ -41,9 +44,14 @@ class Screen(JSComponent):
     embedded = Children(doc="The Panel objects in the content.")
 
     # One module, since one that Panel loads from text cannot import its neighbours.
-    _esm = static("dom.js", "controls.js", "files.js", "plots.js", "maths.js", "screen.js")
-    _stylesheets: ClassVar[list[str]] = [static("text.css", "controls.css", "layout.css")]
+    _esm = static(
+        "dom.js", "controls.js", "files.js", "tip.js", "chart.js", "plots.js", "pictures.js", "maths.js", "screen.js"
+    )
+    _stylesheets: ClassVar[list[str]] = [static("text.css", "controls.css", "chart.css", "layout.css")]
     _render_policy = "manual"  # or every plot would be drawn afresh when one is replaced
+
+    acting: ClassVar["Screen | None"] = None
+    """The screen on which a user has just done something, for as long as that is being carried out."""
 
     def __init__(self, content: Callable[[], Node], refused: Callable[[str], None], **params: Any) -> None:
         super().__init__(drawing=Drawing(), margin=0, sizing_mode="stretch_width", **params)
@@ -65,7 +73,7 @@ class Screen(JSComponent):
         model = super()._get_model(doc, root, parent, comm)
         if doc.session_context:
             # Not through Panel, where a message that has to wait can be overtaken by the next.
-            model.on_event("data_event", lambda event: on_event_loop(partial(self._heard, event)))
+            model.on_event("data_event", lambda event: on_event_loop(doc, partial(self._heard, event)))
             self.on_served(doc)
         return model
 
@@ -81,18 +89,23 @@ class Screen(JSComponent):
             with together():
                 while self._stale:  # making the content may change the state
                     self._stale = False
-                    tree, embedded = self._encoded(self._content())
+                    texts, embedded = self._encoded(self._content())
                 if embedded != self.embedded:
                     self.embedded = embedded
-                self.drawing.param.update(tree=tree, **also)
+                self.drawing.param.update(**texts, **also)
         finally:
             self._busy = False
         pn.io.push_notebook(self)  # in a notebook, changes to Bokeh's own models have to be sent by hand
 
-    def _encoded(self, content: Node) -> tuple[str, list[Any]]:
+    def _encoded(self, content: Node) -> tuple[dict[str, str], list[Any]]:
         actions, embedded = dict[str, Callable[[Any], object]](), []
 
-        def refer(part: Any) -> str | int:
+        shelves: dict[str, dict[str, str]] = {"backdrops": {}, "frames": {}, "stops": {}}
+
+        def refer(part: Any) -> str | int | list[str]:
+            if isinstance(part, Bulk):
+                shelves[part.shelf][key := f"{hash(part.text):x}"] = part.text
+                return [part.shelf, key]
             if not isinstance(part, Action):
                 embedded.append(part)
                 return len(embedded) - 1
@@ -104,7 +117,8 @@ class Screen(JSComponent):
 
         tree = json.dumps(content, default=refer, ensure_ascii=False, separators=(",", ":"))
         self._actions = actions
-        return tree, embedded
+        texts = {name: ",".join(f'"{key}":{text}' for key, text in held.items()) for name, held in shelves.items()}
+        return {**{name: f"{{{text}}}" for name, text in texts.items()}, "tree": tree}, embedded
 
     def _heard(self, event: Any) -> None:
         message, comm, self._unheard = event.data, self._unheard, None
@@ -122,14 +136,14 @@ class Screen(JSComponent):
     def act(self, name: str, value: Any = None, ticket: str = "") -> None:
         """Do what a user asked of a control, and then draw once."""
         with together():
-            self._busy = True
+            self._busy, Screen.acting = True, self
             try:
                 if name in self._actions:
                     self._actions[name](value)
             except ValueError as error:
                 self._refused(str(error))
             finally:
-                self._busy = False
+                self._busy, Screen.acting = False, None
                 self.draw(ticket=ticket)
 
     def hand_over(self, name: str, content: bytes) -> None:

@@ -5,16 +5,17 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from explorer.controls.fields import field
 from explorer.controls.files import Upload
 from explorer.drawing import form
 from explorer.race.state import State
 from explorer.setup import draft, presets
 from explorer.setup.draft import Draft
 from explorer.setup.profile import Profile, profile
+from explorer.setup.scene import LAYOUTS, Scene
 from explorer.setup.settings import OWN_DATA
 from explorer.views import reading as parts
 from explorer.views.base import Page
+from explorer.views.fields import field
 from solvers import Dataset
 from solvers.data import download
 from solvers.data.bundled import BUNDLED
@@ -127,7 +128,7 @@ class DataPage(Page):
         if self._draft and self._draft.data is not None:
             self._drafting = False
             self.state.use_data(self._draft.data)
-            self.state.page = "Race"
+            self.state.param.update(lesson=None, page="Race", scene=Scene(LAYOUTS["Fit"]))
 
     def _test_on(self) -> None:
         state, test = self.state, self._draft.data if self._draft else None
@@ -138,7 +139,7 @@ class DataPage(Page):
             self._discard()
             state.own_data = joined
             state.settings.assign({"held_out": float(test.n_samples), "measure": "held_out_loss"})
-            state.page = "Race"
+            state.param.update(page="Race", scene=Scene(LAYOUTS["Fit"]))
 
         work = partial(draft.with_test_rows, state.own_data, max(0, int(state.settings.held_out)), test)
         state.jobs.start(_READING, work, use, lambda why: self._show(draft.refused(self._file[0], why)))
@@ -197,7 +198,7 @@ class DataPage(Page):
             standing = '<span class="error">Not read.</span> Your current data and curves are untouched.'
         actions = form.box(
             "row",
-            form.button("Use these data", "Race on this file", self._use, primary=True, disabled=busy or not known),
+            form.button("Use these data", "Fit this file", self._use, primary=True, disabled=busy or not known),
             self.state.settings.dataset == OWN_DATA
             and attempt.data is not self.state.own_data
             and form.button(

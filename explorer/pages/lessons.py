@@ -1,27 +1,39 @@
-"""The lessons, and the papers' experiments."""
+"""The lessons by track, with a student's progress, and the papers' experiments."""
 
 from functools import partial
 
+from explorer.controls.guide import writer_for
 from explorer.drawing import form
 from explorer.drawing.formatting import escape
 from explorer.race.state import State
+from explorer.setup.scene import Scene
 from explorer.teaching import lesson
+from explorer.teaching.lesson import Lesson, Place
 from explorer.teaching.papers import FIGURES
 from explorer.teaching.questions import as_csv
 from explorer.views.base import Page
 
 
-def _lesson_card(state: State, number: int, each: lesson.Lesson) -> form.Node:
-    place, steps = lesson.Place(each), len(each.steps)
-    verdicts = [a.right for i in range(steps) if (a := (state.answers or {}).get(lesson.Place(each, i).key))]
-    progress = f" · {verdicts.count(True)} right of {len(verdicts)} answered" * bool(verdicts)
-    link = f'<a href="?{escape(place.query)}" aria-label="A link to {escape(each.title)}">link</a>'
-    named = {"name": f"start {each.name}", "primary": True}
-    start = form.button("Start", f"Set up step 1 of {steps}: {each.title}", partial(place.enter, state), **named)
+def _verdicts(state: State, each: Lesson) -> dict[Place, bool | None]:
+    """Return whether each step that asks something was answered rightly, or None if no race has decided that."""
+    places, answers = (Place(each, index) for index in range(len(each.steps))), state.answers or {}
+    return {p: answers[p.key].right if p.key in answers else None for p in places if p.step.question}
+
+
+def _card(state: State, number: int, each: Lesson) -> form.Node:
+    verdicts, first = _verdicts(state, each), Place(each)
+    decided = [right for right in verdicts.values() if right is not None]
+    done = bool(verdicts) and len(decided) == len(verdicts)
+    place = next((place for place, right in verdicts.items() if right is None and decided), first)
+    progress = f" · {decided.count(True)} right of {len(decided)} answered" if decided else ""
+    tick = ' <span class="good" role="img" aria-label="Finished">✓</span>' if done else ""
+    link = f'<a href="?{escape(first.query)}" aria-label="A link to {escape(each.title)}">link</a>'
+    label = "Again" if done else "Continue" if decided else "Start"
+    start = form.button(label, "", partial(place.enter, state), name=f"start {each.name}", primary=not done)
     return form.box(
         "card",
-        form.text(f"<h2>{number}. {escape(each.title)}</h2><p>{escape(each.summary)}</p>", "summary"),
-        form.box("row", start, form.text(f"{steps} steps{progress} · {link}", "muted")),
+        form.text(f"<h3>{number}. {escape(each.title)}{tick}</h3><p>{escape(each.summary)}</p>", "about"),
+        form.box("row", start, form.text(f"{len(each.steps)} steps{progress} · {link}", "muted")),
     )
 
 
@@ -39,8 +51,7 @@ class LessonsPage(Page):
 
     def _load(self) -> None:
         figure = self._figures[self._title]
-        self.state.load(figure.panels[self._panel])
-        self.state.param.update(lesson=None, page="Race", notice=f"{self._title}. {figure.remark}")
+        self.state.present(figure.panels[self._panel], Scene(), notice=f"{self._title}. {figure.remark}")
 
     def _experiments(self) -> form.Node:
         figure = self._figures[self._title]
@@ -54,9 +65,35 @@ class LessonsPage(Page):
         heading = form.text("<h2>The papers' experiments</h2>")
         return form.box("card", heading, controls, form.text(escape(figure.remark), "muted"))
 
+    def _recap(self, finished: Lesson) -> form.Node:
+        names = [each.name for each in self._lessons]
+        after = self._lessons[names.index(finished.name) + 1 :] if finished.name in names else []
+        markup = (
+            f"<h2>{escape(finished.title)}: a recap</h2>{writer_for(finished).html(finished.recap or finished.summary)}"
+        )
+        skipped = sum(right is None for right in _verdicts(self.state, finished).values())
+        markup += f'<p class="muted">Steps still to answer for its tick: {skipped}.</p>' if skipped else ""
+        onward = bool(after) and form.button(
+            f"Next lesson: {after[0].title}",
+            "",
+            partial(Place(after[0]).enter, self.state),
+            name="onward",
+            primary=True,
+        )
+        text = form.text(markup, "lesson", maths=finished.maths and "\\(" in markup)
+        return form.box("card recap", text, onward, reveal=finished.name)
+
+    def _tracks(self) -> list[form.Node]:
+        tracks: dict[str, list[form.Node]] = {}
+        for number, each in enumerate(self._lessons):
+            tracks.setdefault(each.track, []).append(_card(self.state, number, each))
+        return [
+            form.box("track stack", form.text(f"<h2>{escape(name)}</h2>"), form.box("tiles", *cards), name=name)
+            for name, cards in tracks.items()
+        ]
+
     def content(self) -> form.Node:
         state = self.state
-        cards = [_lesson_card(state, number, each) for number, each in enumerate(self._lessons, 1)]
         answers = bool(state.answers) and form.box(
             "row",
             form.button(
@@ -71,7 +108,8 @@ class LessonsPage(Page):
                 look="quiet",
             ),
         )
-        return form.box("page", *self._faults, answers, form.box("tiles", *cards), self._experiments())
+        recap = state.finished_lesson and self._recap(state.finished_lesson)
+        return form.box("page", *self._faults, recap, *self._tracks(), answers, self._experiments())
 
 
 page = LessonsPage

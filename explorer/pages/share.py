@@ -4,16 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from explorer import navigation
 from explorer.controls.files import Upload
 from explorer.drawing import form
+from explorer.drawing.chart import Chart
 from explorer.drawing.event_loop import served_document
 from explorer.drawing.formatting import escape
+from explorer.pages.race import views_on_show
+from explorer.pictures import frames
 from explorer.race.state import State
+from explorer.setup.scene import PICTURES, PLOTS
 from explorer.sharing import experiment, figures, link, script, tables
 from explorer.sharing.snapshot import capture, restore
+from explorer.views import still
 from explorer.views.base import Page
 from solvers.data.limits import UPLOAD_LIMITS
 
+_FIGURE = "The views on the Race page, with the settings"
 _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {
     "Traces": ("traces.csv", "Every recorded point of every curve, as CSV", lambda o, c, _: tables.traces_csv(o, c)),
     "Solution": (
@@ -21,12 +28,19 @@ _EXPORTS: dict[str, tuple[str, str, Callable[[Any, Any, Any], bytes]]] = {
         "Each method's last point and the optimum, as CSV",
         lambda o, *_: tables.solution_csv(o),
     ),
-    "SVG": ("race.svg", "The three plots with legend and settings", partial(figures.picture, kind="svg")),
-    "PNG": ("race.png", "The same picture as pixels", partial(figures.picture, kind="png")),
+    **{kind.upper(): (f"race.{kind}", _FIGURE, partial(figures.picture, kind=kind)) for kind in ("pdf", "svg", "png")},
     "Report": ("report.html", "One HTML file with the plots, the table and the script", figures.report),
     "Script": ("race.py", "Python that repeats the race", lambda o, *_: script.script(o).encode()),
     "Data": (script.DATA_FILE, "Your data as they were understood", lambda o, *_: tables.data_npz(o.own_data)),
 }
+_DRAWN = ("PDF", "SVG", "PNG", "Report")
+
+
+def _made(make: Callable[..., bytes], now: experiment.Experiment, plots: dict[str, Chart | None]) -> bytes:
+    """In a worker, which draws the pictures among the views. The plots come ready."""
+    assert now.outcome
+    charts = [chart or frames.chart_of(name, now.outcome, now.settings) for name, chart in plots.items()]
+    return make(now.outcome, [*now.outcome.curves, *now.pinned], charts)
 
 
 class SharePage(Page):
@@ -49,8 +63,14 @@ class SharePage(Page):
 
     def _export(self, label: str) -> None:
         (name, _, make), now = _EXPORTS[label], capture(self.state)
-        if outcome := now.outcome:
-            self._deliver(name, partial(make, outcome, [*outcome.curves, *now.pinned], now.settings))
+        if not now.outcome:
+            return
+        views = [name for name in views_on_show(self.state, self.state.scene) if name in (*PLOTS, *PICTURES)]
+        plots = {
+            name: still.chart_of(name, now.outcome, now.settings, now.pinned) if name in PLOTS else None
+            for name in ((views or PLOTS[:3]) if label in _DRAWN else ())
+        }
+        self._deliver(name, partial(_made, make, now, plots))
 
     def _save(self) -> None:
         now = capture(self.state)
@@ -59,7 +79,7 @@ class SharePage(Page):
     def _open(self, _: str, content: bytes) -> None:
         def done(opened: experiment.Experiment) -> None:
             restore(self.state, opened)
-            self._message, self.state.page = "", "Race"
+            self._message = ""
 
         self._message = '<p class="muted">Opening…</p>'
         self.state.jobs.start(
@@ -68,10 +88,10 @@ class SharePage(Page):
 
     def content(self) -> form.Node:
         outcome, values = self.state.outcome, self.state.settings.to_dict()
-        address = {"query": f"?{link.query(values)}", "served": self._served}
+        address = {"query": f"?{navigation.link_to_race(self.state)}", "served": self._served}
         linking = (
             form.text(
-                "<h2>Share a link</h2><p>It carries the settings and the seed, as the address bar does, so it "
+                "<h2>Share a link</h2><p>It carries the settings, the seed and the views, so it "
                 "replays the race exactly.</p>"
             ),
             form.control("link", "Link", "It opens the page with these settings.", lambda _: None, **address),

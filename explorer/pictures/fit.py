@@ -81,9 +81,11 @@ class Fit(Picture):
     rest: Floats
     """The mean row, less its part along those directions."""
     classifies: bool
+    shades: bool = False
+    """Whether the first racer's boundary shades its two sides. If the best fit is drawn, that does."""
 
     @classmethod
-    def of(cls, problem: Any, features: str) -> "Fit":
+    def of(cls, problem: Any, features: str, with_best: bool) -> "Fit":
         if not predicts(problem):
             raise ValueError("A fit needs a data set, with a loss for classes or for numbers.")
         data, classifies, picked = problem.data, problem.loss.classifies, chosen(features, problem)
@@ -127,9 +129,14 @@ class Fit(Picture):
         )
         title = "The boundary between the classes" if classifies else "The line through the points"
         backdrop = chart.chart(title, across, up, marks, key=key, remark=remark.strip())
-        return cls(backdrop, basis, mean - basis.T @ (basis @ mean), classifies)
+        made = cls(backdrop, basis, mean - basis.T @ (basis @ mean), classifies)
+        if with_best and (best := solvers.optimum(problem).x) is not None:
+            backdrop["marks"].append(made._rule(best[None], "text", dash="dashed", name="best fit", shades=True))
+            backdrop["key"].append(chart.entry("the best fit", "text", dash="dashed", width=2))
+        made.shades = not with_best
+        return made
 
-    def _rule(self, points: Floats, colour: str, **more: Any) -> Mark:
+    def _rule(self, points: Floats, colour: str, shades: bool, **more: Any) -> Mark:
         weights = points[:, : len(self.rest)]
         offset, slopes = weights @ self.rest + points[:, len(self.rest) :].sum(axis=1), weights @ self.basis.T
         with np.errstate(all="ignore"):
@@ -137,11 +144,9 @@ class Fit(Picture):
                 return chart.rule(0 * offset, offset, np.ones_like(offset), slopes[:, 0], colour, **more)
             a, b = np.pad(slopes, ((0, 0), (0, 2 - slopes.shape[1]))).T
             nearest = -offset / (a * a + b * b)
-            return chart.rule(a * nearest, b * nearest, b, -a, colour, sides=["first_class", "second_class"], **more)
+            sides = ["first_class", "second_class"] if shades else None
+            return chart.rule(a * nearest, b * nearest, b, -a, colour, sides=sides, **more)
 
     def moving(self, problem: Any, curve: Curve, axis: str) -> list[Mark]:
         _, times, points = timed(curve, axis, [pair for pair in curve.points() if pair[0] % 1 == 0])
-        return [self._rule(points, curve.colour, t=times, width=3, name=curve.label)] if len(times) else []
-
-    def at_the_start(self, problem: Any, start: Floats) -> list[Mark]:
-        return [self._rule(start[None], "text", dash="dashed", only_before=True)]
+        return [self._rule(points, curve.colour, self.shades, t=times, width=3, name=curve.label)] if len(times) else []

@@ -26,8 +26,10 @@ Values = Mapping[str, Any]
 Frame = dict[str, Any]
 """The moving part of a picture: the `start`'s marks, and for each of the `racers` its report and its marks."""
 
-AHEAD_SECONDS, AHEAD_CHARACTERS = 8.0, 1_500_000
-"""What may be spent on the stops of one slider. Those left over are drawn when the server has been asked."""
+PARTS = 4
+"""A slider's stops are run in so many jobs, each short enough to be let finish when nobody wants it any more."""
+PART_SECONDS, PART_CHARACTERS = 3.0, 400_000
+"""What one of them may spend. The stops that are left over are drawn when the server has been asked."""
 
 
 def start_of(values: Values, problem: Any) -> Floats:
@@ -35,11 +37,16 @@ def start_of(values: Values, problem: Any) -> Floats:
 
 
 def picture_of(
-    view: str, values: Values, problem: Any, curves: Sequence[Curve] = (), window: Window | None = None
+    view: str,
+    values: Values,
+    problem: Any,
+    curves: Sequence[Curve] = (),
+    window: Window | None = None,
+    with_best: bool = True,
 ) -> Picture:
     """Return the view's picture of this problem. Only a plane through the optimum depends on the curves."""
     if view == "fit":
-        return Fit.of(problem, values["features"])
+        return Fit.of(problem, values["features"], with_best)
     start = start_of(values, problem)
     if not can_be_drawn(problem):
         return Plane.of(problem, start, curves)
@@ -77,17 +84,17 @@ def chart_of(view: str, outcome: Outcome, display: Values) -> Chart:
     return as_chart(picture.backdrop, frame_of(picture, values, outcome.problem, outcome.curves))
 
 
-def ahead(picture: Picture, slider: Slider, values: Values, problem: Any) -> str:
-    """Run the race at each stop of a slider that changes racers' options, and return the pictures' racers as JSON.
+def ahead(picture: Picture, slider: Slider, values: Values, problem: Any, part: int) -> str:
+    """Run the race at this part of the stops of a slider, and return the pictures' racers as JSON.
 
     `stops` lists, for each stop, its racers' places in `racers`. It is null for a stop that was not run.
     """
     places: dict[Hashable, int] = {}
     racers: list[str] = []
     stops: list[list[int] | None] = [None] * len(slider.stops)
-    deadline, size = time.process_time() + AHEAD_SECONDS, 0
-    for index, stop in enumerate(slider.stops):
-        if time.process_time() > deadline or size > AHEAD_CHARACTERS:
+    deadline, size = time.process_time() + PART_SECONDS, 0
+    for index, stop in list(enumerate(slider.stops))[part::PARTS]:
+        if time.process_time() > deadline or size > PART_CHARACTERS:
             break
         moved = {**values, **slider.changes(values, stop)}
         able = [entrant for entrant in entrants(moved["methods"]) if not refusal(entrant, problem)]

@@ -10,7 +10,7 @@ import numpy as np
 from explorer.drawing import chart
 from explorer.drawing.chart import Mark
 from explorer.pictures.base import Picture, timed
-from explorer.pictures.landscape import path, smooth_part, star, variables
+from explorer.pictures.landscape import path, smooth_part, star, variables, written
 from explorer.pictures.window import Window
 from explorer.race.outcome import Curve
 from solvers.arrays import Floats
@@ -37,7 +37,7 @@ def _tangents(problem: Any, x: Floats, heights: Floats, colour: str, **more: Any
         f"{name} = {at:.3g}, height {height:.3g}, slope {slope:.3g}".replace(" -", " −")
         for at, height, slope in zip(x, heights, slopes, strict=True)
     ]
-    style = {"length": 230, "dash": "dashed", "width": 2, "notes": notes, "name": "tangent"}
+    style = {"length": 380, "dash": "dashed", "width": 2, "notes": notes, "name": "tangent"}
     return chart.rule(x, heights, np.ones_like(x), slopes, colour, **style, **more)
 
 
@@ -59,9 +59,9 @@ class Graph(Picture):
             sides = np.array([low, high, high, low]) + 50 * pad * np.array([-1, 1, 1, -1])
             marks.insert(0, chart.area(np.repeat(ends, 2), sides, "good", alpha=0.16, edge="good", name="constraints"))
             key.append(chart.entry("allowed", "good", "band", alpha=0.35))
-        title = "The graph of " + ("the objective" if problem.uses_data else problem.data.name[:60])
+        title = "The graph of " + ("the objective" if problem.uses_data else written(problem))
         axes = chart.axis(variables(problem)[0], left, right), chart.axis("height", low - pad, high + pad)
-        key.append(chart.entry("tangent", "text", dash="dashed", width=2))
+        key.append(chart.entry("tangent", "accent", dash="dashed", width=2))
         return cls(chart.chart(title, *axes, [*marks, *stars], key=key, limits=[[x[0], x[-1]], None]), window)
 
     def moving(self, problem: Any, curve: Curve, axis: str) -> list[Mark]:
@@ -73,7 +73,7 @@ class Graph(Picture):
     def at_the_start(self, problem: Any, start: Floats) -> list[Mark]:
         heights = _heights(problem, start)
         ring = chart.dots(start, heights, "text", size=20, hollow=True, width=3, name="start")
-        return [ring, _tangents(problem, start, heights, "text", only_before=True)]
+        return [ring, _tangents(problem, start, heights, "accent", only_before=True)]
 
     def place_of(self, problem: Any, start: Floats) -> list[float]:
         return [float(start[0]), float(_heights(problem, start)[0])]

@@ -1,6 +1,7 @@
 """A problem in two variables seen from above: its contours, its feasible set, and each racer's path."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,12 @@ def variables(problem: Any) -> list[str]:
     """Return what the axes are called."""
     names = list(problem.data.feature_names)
     return [*(f"coefficient of {name[:40]}" for name in names), "intercept"] if problem.uses_data else names
+
+
+def written(problem: Any) -> str:
+    """Return a formula as it would be written by hand, or "the function" if it is too long for a title."""
+    text = re.sub(r"\^([234])(?![\d.^e])", lambda power: "²³⁴"[int(power[1]) - 2], problem.data.name)
+    return re.sub(r"(?<=\d)\*(?=[a-df-z(])", "", text).replace("-", "−") if len(text) <= 50 else "the function"
 
 
 def smooth_part(problem: Any, grid: Floats) -> Floats:
@@ -68,13 +75,13 @@ def star(lowest: Sequence[Floats], name: str = "lowest point") -> tuple[list[Mar
     return [chart.dots(*np.transpose(lowest), "text", shape="star", size=18)], [chart.entry(name, "text", "star")]
 
 
-def path(curve: Curve, iterations: Floats, times: Floats, points: Floats, digits: int = 6) -> list[Mark]:
+def path(curve: Curve, iterations: Floats, times: Floats, points: Floats) -> list[Mark]:
     """Return a line through the points, with a dot at the end of each of the first iterations."""
-    ends = (iterations % 1 == 0) & (iterations <= MARKED)
-    return [
-        chart.line(*points.T, curve.colour, t=times, width=2.4, head=7, name=curve.label, digits=digits),
-        chart.dots(*points[ends].T, curve.colour, t=times[ends], size=7, digits=digits),
-    ]
+    ends, style = (iterations % 1 == 0) & (iterations <= MARKED), {"width": 2.4, "head": 7, "name": curve.label}
+    if ends[: ends.sum()].all():
+        return [chart.line(*points.T, curve.colour, t=times, dots=int(ends.sum()), **style)]
+    line = chart.line(*points.T, curve.colour, t=times, **style)
+    return [line, chart.dots(*points[ends].T, curve.colour, t=times[ends], size=7)]
 
 
 @dataclass
@@ -96,7 +103,7 @@ class Landscape(Picture):
             marks.append(chart.area(*edge.T, "good", alpha=0.16, edge="good", width=2.5, name="constraints"))
             key.append(chart.entry("allowed", "good", "band", alpha=0.35))
         across, up = (chart.axis(name, *window.ends(i)) for i, name in enumerate(variables(problem)[:2]))
-        title = "The landscape" + ("" if problem.uses_data else f" of {problem.data.name[:60]}")
+        title = "The landscape" + ("" if problem.uses_data else f" of {written(problem)}")
         title += ", with the penalty" if problem.penalty.formula and not len(edge) else ""
         limits = [[x[0], x[-1]], [y[0], y[-1]]]
         return cls(chart.chart(title, across, up, [*marks, *stars], key=key, equal=True, limits=limits), window)

@@ -11,7 +11,7 @@ from explorer.drawing import chart
 from explorer.drawing.chart import Mark
 from explorer.pictures import contours
 from explorer.pictures.base import Picture, timed
-from explorer.pictures.landscape import path, star
+from explorer.pictures.landscape import star
 from explorer.race.outcome import Curve
 from solvers.arrays import Floats
 from solvers.running.recording import survives_thinning
@@ -64,5 +64,6 @@ class Plane(Picture):
         return cls(chart.chart(title, across_axis, up_axis, [*marks, *stars], **more), best.x, basis)
 
     def moving(self, problem: Any, curve: Curve, axis: str) -> list[Mark]:
-        iterations, times, points = timed(curve, axis, curve.points())
-        return path(curve, iterations, times, (points - self.origin) @ self.basis.T)[:1]
+        _, times, points = timed(curve, axis, curve.points())
+        shadows = (points - self.origin) @ self.basis.T
+        return [chart.line(*shadows.T, curve.colour, t=times, width=2.4, head=7, name=curve.label)]

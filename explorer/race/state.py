@@ -15,6 +15,7 @@ from explorer.race.frames import Frames
 from explorer.race.local import LocalRace, Progress, Race, blank_curves, whole_race
 from explorer.race.outcome import Curve, Outcome
 from explorer.race.threads import PULSE
+from explorer.race.traced import can_be_drawn
 from explorer.setup import entry, presets
 from explorer.setup.building import Builder, examine
 from explorer.setup.lineup import Entrant, entrants
@@ -92,9 +93,21 @@ class State(param.Parameterized):
         """`moment` along the axis. Infinite at the end of the race."""
         if self.moment >= 1 or not (ends := [c.last(self.settings.axis) for c in self.curves if len(c)]):
             return math.inf
-        return (
-            (1 + max(ends)) ** self.moment - 1 if self.settings.log_axis and max(ends) > 10 else self.moment * max(ends)
-        )
+        if self.settings.log_axis and max(ends) > 10:
+            return float((1 + max(ends)) ** self.moment - 1)
+        return float(f"{self.moment * max(ends):.12g}")  # or 3/11 of 11 steps would be just short of the third
+
+    @property
+    def watched(self) -> bool:
+        """Whether the race on show was run here, and not opened from a file or run at once."""
+        return self._race is not None
+
+    @property
+    def plain(self) -> bool:
+        """Whether the page speaks to a newcomer, and so leaves out the notices that only an expert needs."""
+        if self.lesson:
+            return not self.lesson.lesson.notices
+        return self.scene.shows_landscape and bool(self.preview) and can_be_drawn(self.preview.problem)
 
     @property
     def racing(self) -> bool:
@@ -113,6 +126,12 @@ class State(param.Parameterized):
         whole = checked({**defaults(), **values})
         self.reset()
         self.settings.assign(whole)
+
+    def present(self, values: Mapping[str, Any], scene: Scene, **more: Any) -> None:
+        """Go to the Race page with these settings and this scene, as one change."""
+        with param.parameterized.batch_call_watchers(self):
+            self.load(values)
+            self.param.update({"lesson": None, "page": "Race", "scene": scene, "notice": "", "singled": "", **more})
 
     def use_data(self, data: solvers.Dataset) -> None:
         """Switch to the user's own data, with the settings that suit them."""

@@ -1,6 +1,7 @@
 """Fitting all this into a running Panel server: at its start or, under `panel serve`, at its first visit."""
 
 import atexit
+import contextvars
 import gc
 import logging
 from pathlib import Path
@@ -110,9 +111,11 @@ def _server_of(context: Any) -> HTTPServer | None:
 def install(context: Any, server: HTTPServer | None = None, processes: int | None = None) -> Any:
     """Add our routes to the app with this Bokeh context. Return its Tornado application, or None if none is found."""
     if context not in _installed and (server := server or _server_of(context)):
+        # The timers and the sockets outlive the visit that this may be part of, and must not take it for theirs.
+        afresh = contextvars.Context().run
         if not _installed:
-            _start_serving(processes)
+            afresh(_start_serving, processes)
         _installed[context] = application = cast(Any, server.request_callback)
         context.application.add(tabs.OneAtATime())
-        application.add_handlers(".*", [(AnyMatches(), _Router(server, context))])
+        application.add_handlers(".*", [(AnyMatches(), afresh(_Router, server, context))])
     return _installed.get(context)

@@ -1,16 +1,16 @@
 """The tabs that this process serves, from their first request to their end."""
 
 import asyncio
+import json
 from typing import Any
 
 import panel as pn
 from bokeh.application.handlers import Handler
 
+from explorer import navigation
 from explorer.drawing.event_loop import on_event_loop, together
 from explorer.race.state import State
-from explorer.server import arrival
 from explorer.server.resumable_socket import SECONDS_TO_CONNECT, ResumableSocket
-from explorer.sharing import address
 from explorer.workers.resources import RESOURCES
 
 REST_SECONDS = 0.01
@@ -51,9 +51,9 @@ class Tab:
         self._waiting = loop.call_later(SECONDS_TO_CONNECT, self._hold, False)
         # Panel drops what changes between the browser's fetching the document and its saying that it is ready.
         state.frames.held = True
-        pn.state.onload(lambda: on_event_loop(self._load))
+        pn.state.onload(lambda: on_event_loop(self._document, self._load))
         pn.state.on_session_destroyed(lambda _: loop.call_soon_threadsafe(self.close))
-        address.follow(state, pn.state.location, self._too_long)
+        state.settings.param.watch(self._too_long, list(state.settings.to_dict()))
 
     def _hold(self, held: bool) -> None:
         if held != self._held and (session := self._context.session):
@@ -65,7 +65,7 @@ class Tab:
         self._state.frames.wake()
         if self._restored:
             with together():
-                arrival.restore(self._state, self._restored)
+                navigation.restore(self._state, self._restored)
         self._restored = ""
 
     @property
@@ -82,8 +82,9 @@ class Tab:
         self._line, line.on_end, line.on_settings = line, self.close, self._restore
         self._hold(False)
 
-    def _too_long(self, text: str) -> None:
+    def _too_long(self, *_: Any) -> None:
         """The browser keeps the settings that its address cannot, in case the server forgets them."""
+        text = "" if navigation.address(self._state) else json.dumps(self._state.settings.to_dict())
         if self._line and text != self._long:
             self._long = text
             self._line.send(f"~settings {text}")

@@ -6,9 +6,10 @@ import panel as pn
 from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
+from explorer import navigation
 from explorer.dashboard import Dashboard
 from explorer.drawing.event_loop import served_document
-from explorer.server import admission, arrival, shell, tabs
+from explorer.server import admission, shell, tabs
 from explorer.server.install import install
 
 TITLE = "Descent Explorer"
@@ -20,7 +21,7 @@ def visit() -> Any:
     document = served_document()
     context = document and document.session_context
     if not (context and context.server_context and (server := install(context.server_context.application_context))):
-        return Dashboard(arrival.opened(given)).__panel__()
+        return Dashboard(navigation.opened(given)).__panel__()
     query = getattr(context.request, "query", "")
     if server.generate_session_ids and admission.named_sessions(query, context.request.headers):
         # Under `panel serve`, the first visit has come in before our routes could send it on.
@@ -33,6 +34,6 @@ def visit() -> Any:
     if settings.resources(default="server") == "server":
         # Panel sets this only for a session that an HTTP request began. Any other would ask its CDN for styles.
         document.template_variables["dist_url"] = f"{pn.state.rel_path}/" * bool(pn.state.rel_path) + LOCAL_DIST
-    state = arrival.opened(given)
+    state = navigation.opened(given)
     tabs.Tab(state, context)
     return Dashboard(state).__panel__()

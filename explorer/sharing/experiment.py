@@ -18,6 +18,7 @@ from explorer.race.outcome import Curve, Outcome
 from explorer.race.pins import MAX_PINNED
 from explorer.setup import recipe
 from explorer.setup.entry import MAX_SEEDS
+from explorer.setup.scene import Scene
 from explorer.setup.settings import MAX_RACERS, checked, defaults
 from explorer.sharing.tables import data_arrays
 from solvers import checks
@@ -39,6 +40,7 @@ class Experiment:
     own_data: solvers.Dataset | None
     outcome: Outcome | None
     pinned: list[Curve]
+    views: tuple[str, ...] = Scene().views
 
 
 def dump(experiment: Experiment) -> bytes:
@@ -48,6 +50,7 @@ def dump(experiment: Experiment) -> bytes:
         "format": VERSION,
         "settings": experiment.settings,
         "data": None,
+        "views": experiment.views,
         "race": None,
         "curves": [],
     }
@@ -67,6 +70,8 @@ def dump(experiment: Experiment) -> bytes:
         index["curves"].append({**fields, "status": status, "columns": list(curve.columns)})
         trace = np.array(list(curve.columns.values())).reshape(len(curve.columns), len(curve))
         arrays |= {f"curves/{i}/trace": trace, f"curves/{i}/x": curve.x, f"curves/{i}/steps": curve.steps}
+        if curve.route and not curve.pinned_from:
+            arrays[f"curves/{i}/route"] = np.array([[k, *x] for k, x in curve.points()])
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr("experiment.json", json.dumps(index, indent=1, default=str))
@@ -111,8 +116,9 @@ def _experiment(index: dict[str, Any], arrays: dict[str, Any], limits: Limits) -
         raise ValueError("This experiment has more curves than a page can show.")
     curves = [_curve(fields, arrays, f"curves/{i}") for i, fields in enumerate(index["curves"])]
     raced, pinned = ([curve for curve in curves if bool(curve.pinned_from) == kind] for kind in (False, True))
+    views = Scene.read(index.get("views", Scene().views)).views
     if not index["race"]:
-        return Experiment(values, data or None, None, pinned)
+        return Experiment(values, data or None, None, pinned, views)
     problem, best = recipe.build(values, data or None), index["race"]["optimum"]
     if best:
         value, gap = (float(number) for number in _floats(arrays["optimum/numbers"]))
@@ -122,10 +128,11 @@ def _experiment(index: dict[str, Any], arrays: dict[str, Any], limits: Limits) -
             x, value, gap, best["kind"], str(best["message"]), unique=bool(best.get("unique", True)), _span=span
         )
     shape = problem.start().shape
-    if any(x is not None and x.shape != shape for x in (best.x if best else None, *(curve.x for curve in raced))):
+    points = [best.x if best else None, *(curve.x for curve in raced), *(c.route[0][1] for c in raced if c.route)]
+    if any(x is not None and x.shape != shape for x in points):
         raise ValueError("This experiment's solutions do not fit its problem.")
     outcome = Outcome(values, problem, recipe.caption(values, problem), raced, best or None, data or None)
-    return Experiment(values, data or None, outcome, pinned)
+    return Experiment(values, data or None, outcome, pinned, views)
 
 
 def _floats(array: Any) -> Any:
@@ -154,8 +161,12 @@ def _curve(fields: dict[str, Any], arrays: dict[str, Any], folder: str) -> Curve
     trace = _floats(arrays[f"{folder}/trace"])
     if not re.fullmatch("#[0-9A-Fa-f]{6}", texts["colour"]) or trace.ndim != 2 or trace.shape[1] > MAX_POINTS:
         raise TypeError
+    route = _floats(arrays.get(f"{folder}/route", np.empty((0, 2))))
+    if route.ndim != 2 or len(route) > MAX_POINTS or route.shape[1] > 3:
+        raise TypeError
     return Curve(
         **texts,
+        route=[(float(row[0]), row[1:]) for row in route],
         warning=str(fields.get("warning", ""))[:1000],
         options=dict(fields["options"]),
         columns=dict(zip(map(str, fields["columns"]), trace, strict=True)),

@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-import param
-
 from explorer.race.state import State
 from explorer.setup import playground, sliders
 from explorer.setup.scene import LAYOUTS, Scene, page_and_scene
@@ -57,7 +55,7 @@ class Step:
         return self.question.task if self.question else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lesson:
     name: str
     title: str
@@ -116,14 +114,37 @@ class Place:
             each["methods"] = [{**e, "options": dict(sorted(e["options"].items()))} for e in each["methods"]]
         return link.query(first) == link.query(second)
 
-    def enter(self, state: State) -> None:
+    @property
+    def opening(self) -> tuple[dict[str, Any], str, Scene]:
+        """The settings, the page and the scene with which the step begins."""
         step = self.step
-        with param.parameterized.batch_call_watchers(state):
-            state.load(step.beforehand or self.settings)
-            scene = Scene(LAYOUTS["Landscape"]) if step.beforehand else step.scene
-            state.param.update(
-                lesson=self, page=step.page, scene=scene, explained=None, pinned=[], notice="", singled=""
+        return (
+            step.beforehand or self.settings,
+            step.page,
+            Scene(LAYOUTS["Landscape"]) if step.beforehand else step.scene,
+        )
+
+    @property
+    def scene_to_go_on_with(self) -> Scene:
+        """The Race page's layout that is nearest to the step's."""
+        return Scene(
+            next(
+                (
+                    views
+                    for views in LAYOUTS.values()
+                    if views[0] == self.step.scene.views[0].replace("function", "landscape")
+                ),
+                Scene().views,
             )
+        )
+
+    def enter(self, state: State) -> None:
+        values, page, scene = self.opening
+        state.present(values, scene, lesson=self, page=page, explained=None, pinned=[], finished_lesson=None)
+
+    @property
+    def following(self) -> "Place | None":
+        return Place(self.lesson, self.index + 1) if self.index + 1 < len(self.lesson.steps) else None
 
 
 def _fields(table: object, where: str, texts: tuple[str, ...], others: dict[str, type]) -> dict[str, Any]:

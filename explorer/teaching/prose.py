@@ -60,4 +60,4 @@ class Writer:
             runs = re.split(r"\*\*(.+?)\*\*(?!\*)", part, flags=re.DOTALL) if self._lesson.emphasis else [part]
             return "".join(f"<b>{words(run, True)}</b>" if i % 2 else words(run, False) for i, run in enumerate(runs))
 
-        return paragraphs(text, self._typeset, tag, plain)
+        return paragraphs(text, self._typeset, tag, plain) if text else ""

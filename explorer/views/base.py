@@ -1,6 +1,8 @@
 """What the pages and their plots have in common."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -8,10 +10,12 @@ from bokeh.models import ColorBar, Grid, Label, NoOverlap
 from bokeh.palettes import RdBu11
 from bokeh.plotting import figure
 
-from explorer.drawing import form
+from explorer.drawing import form, printing
+from explorer.drawing.chart import Chart
 from explorer.drawing.screen import Screen
 from explorer.drawing.theme import FONT, theme, variables
 from explorer.race.state import State
+from explorer.views.conversion import chart_of
 
 DIVERGING = tuple(RdBu11)
 """From blue through white to red, which colour-blind viewers can tell apart."""
@@ -53,7 +57,10 @@ class Page:
         return self.screen
 
     def _whole(self) -> form.Node:
-        return themed(self.state, "alone", f"{self._height}px", self.content()) if self._height else self.content()
+        content = self.content()
+        if not self._height:
+            return content
+        return themed(self.state, "alone", f"{self._height}px", content, busy=content.get("busy"))
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,16 @@ class Entry:
     hollow: bool = False
     pick: str = ""
     """The racer that a click on it singles out."""
+
+
+def save_button(state: State, make: Callable[[], Callable[[], bytes]]) -> form.Action:
+    """Return the action that downloads one plot. `make` gives the work that a worker does."""
+
+    def save(_: Any) -> None:
+        if screen := Screen.acting:
+            state.jobs.start("Preparing the picture", make(), partial(screen.hand_over, "plot.png"))
+
+    return form.Action("save", save)
 
 
 class Plot:
@@ -111,8 +128,20 @@ class Plot:
         self.update()
         self.figure.name = self.title
 
-    def node(self, *controls: form.Node) -> form.Node:
-        """The plot, up to date, with these controls beside its title."""
+    def forget(self) -> None:
+        """It has left the page, so its figure is built afresh when it comes back."""
+        self._key = self.figure = self._pane = None
+
+    def chart(self) -> Chart:
+        """Return what it shows as plain data, for print or for an exported page."""
+        self.draw()
+        return chart_of(self.figure, self.title, [vars(entry) for entry in self.legend], theme(self.state.dark))
+
+    def _printed(self) -> Callable[[], bytes]:
+        return partial(printing.render, [self.chart()], "png")
+
+    def node(self, *controls: form.Node, over: form.Child = None) -> form.Node:
+        """The plot, up to date, with these controls beside its title. `over` lies on top of it."""
         self.draw()
         named = {
             "kind": "plot",
@@ -121,6 +150,8 @@ class Plot:
             "children": controls,
             "advice": self.advice,
             "hint": self.hint(),
+            "over": over,
+            "save": save_button(self.state, self._printed),
         }
         return {**named, "entries": [vars(entry) for entry in self.legend], "tools": self.tools, "child": self._pane}
 
@@ -131,9 +162,9 @@ def style_figure(figure: Any, dark: bool, presenting: bool = False) -> None:
     figure.update(background_fill_color=colours.surface, border_fill_color=colours.surface, outline_line_color=None)
     for axis in (*figure.left, *figure.below):
         axis.update(axis_line_color=colours.line, major_tick_line_color=colours.line, minor_tick_line_color=None)
-        axis.update(
-            axis_label_text_font_style="normal", axis_label_standoff=4, major_label_policy=NoOverlap(min_distance=10)
-        )
+        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4)
+        if not axis.major_label_orientation or axis.major_label_orientation == "horizontal":  # slanted names all fit
+            axis.major_label_policy = NoOverlap(min_distance=10)
         for part, colour in (("axis_label", colours.text), ("major_label", colours.muted)):
             axis.update(**{f"{part}_text_color": colour, f"{part}_text_font": FONT, f"{part}_text_font_size": size})
     for item in (*figure.center, *figure.right):

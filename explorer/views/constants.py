@@ -26,7 +26,9 @@ class ConstantsPlot(LivePlot):
 
     @property
     def levels(self) -> dict[str, float] | None:
-        return known_levels(self.problem) if self.problem else None
+        place = self.state.lesson
+        unasked = place and place.step.question and not self.state.outcome  # they may be what a lesson asks for
+        return known_levels(self.problem) if self.problem and not unasked else None
 
     def shown(self) -> list[Curve]:
         outcome, problem = self.state.outcome, self.problem

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.models import Label, Span
 
 from explorer.drawing.theme import theme
+from explorer.pictures.fit import predicts
 from explorer.race.labels import LINEAR, metric_labels
 from explorer.race.outcome import Curve, floor_of
 from explorer.views.live import LivePlot, Mark, span
@@ -21,6 +22,7 @@ _OWN = Mark(("own_gap",), "its own duality gap", width=1)
 
 class GapPlot(LivePlot):
     names_methods = True
+    ticks = (5, 6)
 
     @property
     def metric(self) -> str:
@@ -36,7 +38,12 @@ class GapPlot(LivePlot):
         return self.metric not in LINEAR
 
     def labels(self) -> tuple[str, str]:
-        return metric_labels(self.metric, self.state.outcome.optimum if self.state.outcome else None)
+        source, best = self.state.outcome or self.state.preview, self.state.outcome and self.state.outcome.optimum
+        if self.state.plain and self.metric == "gap" and not (best and best.kind == "estimate"):
+            return "The gap", "height above the lowest value"
+        return metric_labels(
+            self.metric, best, bool(source) and predicts(source.problem) and source.problem.loss.classifies
+        )
 
     def shown(self) -> list[Curve]:
         # The objectives of different problems cannot be compared.
@@ -102,10 +109,10 @@ class GapPlot(LivePlot):
         if any(self.metric in curve.columns for curve in state.curves):
             return ""
         if self.metric.startswith("held_out") and not state.settings.held_out:
-            return "Set Held out to 0.25, and press Run."
+            return "Under More settings, set Test rows to 0.25. Then press Run."
         if self.metric == "distance" and state.outcome and state.outcome.optimum and state.phase == "finished":
             return "No minimiser is known here."
-        return "" if state.racing else "Press Run to start the race."
+        return "" if state.racing or state.plain else "Press Run to start the race."
 
     def decorate(self, figure: Any) -> None:
         self._floor_line = Span(location=1, line_color=theme(self.state.dark).muted, line_dash="dotdash")
@@ -115,6 +122,6 @@ class GapPlot(LivePlot):
     def update(self) -> None:
         super().update()
         floor = floor_of(self.optimum)
-        in_view = self.optimum is not None and floor >= self.figure.y_range.start
+        in_view = not self.state.plain and self.optimum is not None and floor >= self.figure.y_range.start
         self._floor_line.update(location=floor, visible=in_view)
         self._floor_label.update(y=floor, text=f"floor: F* is known to {floor:.0e}", visible=in_view)

@@ -9,6 +9,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, GlyphRenderer, HoverTool, Line, Range1d, VArea, VSpan
 
 from explorer.drawing.theme import theme
+from explorer.pictures.report import plain_label
 from explorer.race.labels import AXIS_LABELS
 from explorer.race.outcome import Curve
 from explorer.race.state import State
@@ -94,6 +95,8 @@ class LivePlot(Plot):
 
     names_methods = False
     """Whether the legend lists the methods. The table does too, and the colours are the same everywhere."""
+    ticks = (4, 4)
+    """About how many each axis has."""
 
     @property
     def logarithmic(self) -> bool:
@@ -132,12 +135,12 @@ class LivePlot(Plot):
         return self.state.curves
 
     def key(self) -> Any:
-        return self.state.settings.axis, self.state.settings.log_axis, self.logarithmic, self.marks()
+        return self.state.settings.axis, self.state.settings.log_axis, self.logarithmic, self.marks(), self.state.plain
 
     def build(self) -> Any:
         settings = self.state.settings
         figure = blank_figure(
-            AXIS_LABELS[settings.axis],
+            "steps" if self.state.plain and settings.axis == "iteration" else AXIS_LABELS[settings.axis],
             self.labels()[1],
             x_axis_type="log" if settings.log_axis else "linear",
             y_axis_type="log" if self.logarithmic else "linear",
@@ -145,8 +148,7 @@ class LivePlot(Plot):
             y_range=Range1d(1, 10),
             min_border_right=18,
         )
-        figure.below[0].ticker.desired_num_ticks = 5 if self.names_methods else 4
-        figure.left[0].ticker.desired_num_ticks = 6 if self.names_methods else 4
+        figure.below[0].ticker.desired_num_ticks, figure.left[0].ticker.desired_num_ticks = self.ticks
         self._scale = 1.4 if self.state.presenting else 1.0
         self._assigned: Any = None
         self._looks: list[tuple[str, float]] = []
@@ -182,8 +184,9 @@ class LivePlot(Plot):
 
     def _entries(self) -> list[Entry]:
         main, colours = self.marks()[0], theme(self.state.dark)
+        spoken = plain_label if self.state.plain else str
         named = [
-            replace(main.entry(_name(curve), curve.colour, fade(curve, self.state)), pick=curve.label)
+            replace(main.entry(spoken(_name(curve)), curve.colour, fade(curve, self.state)), pick=curve.label)
             for curve in self.shown()
             if self.names_methods
         ]

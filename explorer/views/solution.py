@@ -39,7 +39,7 @@ def kind_of(problem: Any) -> str:
 
 def target_of(state: State) -> Floats | None:
     """What the iterates are compared with, once it is known."""
-    if (problem := problem_of(state)) is None:
+    if (problem := problem_of(state)) is None or (state.lesson and not state.outcome):  # it would give an answer away
         return None
     if kind_of(problem) == "retrieval":
         return np.append(problem.data.signal, [0.0] * problem.intercept)

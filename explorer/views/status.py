@@ -24,10 +24,19 @@ class StatusLine:
             if state.preview:
                 values = {**state.preview.settings, "tol": key[1], "rtol": key[2]}
                 self._mends = presets.mends(values, state.preview.problem)
+        if state.plain:
+            return self._plainly()
         mends = [] if state.error or state.building or state.lesson else self._mends
         buttons = [form.button(mend.label, mend.why, partial(state.settings.assign, mend.changes)) for mend in mends]
         lines = f'<div>{self._caption()}</div><div role="status">{self._message(mends)}</div>'
         return form.box("advice row", form.text(lines, "status-line"), *buttons)
+
+    def _plainly(self) -> form.Node:
+        state = self.state
+        words = " ".join(filter(None, [state.notice, state.activity if "ompiling" in state.activity else ""]))
+        words = words or ("" if state.lesson else "Move a slider, or drag the ring that marks the start.")
+        said = f'<span class="{"error" if state.error else "muted"}">{escape(state.error or words)}</span>'
+        return form.box("advice row", form.text(f'<div role="status">{said}</div>', "status-line plain"))
 
     def _caption(self) -> str:
         state = self.state

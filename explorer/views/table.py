@@ -15,6 +15,9 @@ class ResultsTable:
         self.state, self._drawn, self._markup = state, 0.0, ""
         self._phase = ""
 
+    def forget(self) -> None:
+        self._phase = ""
+
     def node(self) -> form.Node:
         state, now = self.state, time.monotonic()
         if not state.phase == self._phase == "running" or now - self._drawn >= _SECONDS_BETWEEN_UPDATES:

@@ -9,6 +9,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Span
 
 from explorer.drawing.event_loop import on_event_loop
 from explorer.drawing.theme import theme
+from explorer.pictures.summary import best_weight
 from explorer.race.state import State
 from explorer.setup.lineup import PALETTE
 from explorer.views.base import Entry, Plot, blank_figure
@@ -34,7 +35,7 @@ class WeightPlot(Plot):
         ends = (self.found.l1.max(), self.found.l1.min()) if self.found else (1, 1e-3)
         figure = blank_figure("weight λ₁ (click to race at it)", label, x_axis_type="log", x_range=ends)
         figure.scatter(ends, [np.nan] * 2)
-        figure.on_event(Tap, lambda event: on_event_loop(lambda: self._pick(event.x)))
+        figure.on_event(Tap, lambda event: on_event_loop(figure.document, lambda: self._pick(event.x)))
         self._line = Span(dimension="height", line_dash="dashed", line_color=theme(self.state.dark).text)
         figure.add_layout(self._line)
         self.legend = [Entry("the race's weight", theme(self.state.dark).text, dash="dashed", width=1.5)]
@@ -70,15 +71,15 @@ class ErrorPlot(WeightPlot):
     def hint(self) -> str:
         if self.found and self.found.held_out_error is not None:
             return ""
-        return "Press Find the path." if self.state.settings.held_out else "Set Held out to 0.25, and find the path."
+        return "Press Find the path." if self.state.settings.held_out else "Set Test rows to 0.25, and find the path."
 
     def build(self) -> Any:
         errors = self.found.held_out_error if self.found else None
         classifies = errors is not None and self.problem.loss.classifies
         figure = self.blank("share of wrong labels" if classifies else "mean squared error" * (errors is not None))
-        self.title = "Held-out error"
+        self.title = "Test error"
         if self.found and errors is not None:
             figure.line(self.found.l1, errors, color=PALETTE[0], line_width=2.5)
             figure.scatter([self.found.l1[errors.argmin()]], [errors.min()], color=PALETTE[0], size=9)
-            self.legend.insert(0, Entry(f"least: {errors.min():.3g}", PALETTE[0], "circle"))
+            self.legend.insert(0, Entry(best_weight(self.found, classifies).said, PALETTE[0], "circle"))
         return figure

@@ -64,12 +64,14 @@ def test_another_app_keeps_its_threads_its_validation_and_its_atexit(browser, tm
             tab.press("Run")
             tab.until(lambda tab=tab: tab.points("Step sizes").get("FISTA", 0) > 10)
         assert seen() == before and before["validation"] and before["bokeh"][0].startswith("bokeh.")
+        assert not faults(server)
         everyone = family(server)
         server.process.send_signal(number)
         until(lambda: not alive(everyone), 60)
         assert (tmp_path / "ended").exists() and server.process.wait() == 0
-        # Bokeh 3.10 logs this for any app that has a tab open as the server ends.
-        assert [each for each in faults(server) if "new futures after interpreter shutdown" not in each] == []
+        # Bokeh 3.10 logs the messages that any app's open tab sends while the server ends.
+        bokehs = ("new futures after interpreter shutdown", "assert self._session is not None")
+        assert [each for each in faults(server) if not any(words in each for words in bokehs)] == []
         light.close()
         large.close()
 

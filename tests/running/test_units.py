@@ -135,7 +135,10 @@ def test_columns_that_are_nearly_dependent_hide_no_part_of_the_fit(columns):
     x, warning = solved(problem, "prox-newton")
     assert_same_or_warned(problem.objective(x), least, warning, "The columns are large", within=2e-6)
     model = Regressor("l-bfgs", l1=0, fit_intercept=intercept, warm_start=True).fit(X, y)
-    assert np.mean((model.predict(X) - y) ** 2) / 2 == pytest.approx(least, rel=1e-4) and model.fit(X, y).n_iter_ <= 1
+    assert np.mean(((predicted := model.predict(X)) - y) ** 2) / 2 == pytest.approx(least, rel=1e-4)
+    assert model.fit(X, y).predict(X) == pytest.approx(predicted, abs=1e-5)
+    # Beside a timestamp, storing the coefficients rounds them by more than the tolerance, so a refit may have work.
+    assert model.n_iter_ <= 1 or "timestamp" in columns
 
 
 def test_a_dependence_that_only_rounding_breaks_is_not_exploited():
@@ -245,7 +248,7 @@ def test_the_regressor_with_a_constant_column_or_an_outlier(method):
     np.testing.assert_allclose(far.coef_, near.coef_, atol=0.02)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:'C' was deprecated:FutureWarning")  # scikit-learn 1.10's, about its own
 @pytest.mark.parametrize("method", ["l-bfgs", "saga", "fista"])
 def test_the_classifier_on_a_price_a_count_and_a_fraction(method):
     rng = np.random.default_rng(0)

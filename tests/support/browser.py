@@ -39,18 +39,33 @@ X_RANGE = f"""(title) => {{
   return Number.isFinite(range?.start) && [range.start, range.end]
 }}"""
 PHONE = {"width": 390, "height": 844, "is_mobile": True, "has_touch": True, "device_scale_factor": 2}
+PICTURE = """(drawn, label) => {
+  const racer = drawn.view?.parts?.racers.find((racer) => racer.pick.startsWith(label))
+  return racer?.marks?.[0] ? racer.marks[0].x.map((x, i) => [x, racer.marks[0].y[i]]) : []
+}"""
 PAGES = {
     "Solution": ("Finding the support", 3),
     "Tune": ("Work against step", 1),
-    "Geometry": ("Paths over", 2),
+    "Landscape": ("Example", 1),
+    "Fit": ("The fit in numbers", 0),
     "L vs M": ("whose norm is M", 4),
     "Lessons": ("The papers' experiments", 0),
     "Methods": ("Guarantee", 0),
     "Data": ("Your own data", 0),
     "Share": ("Share a link", 0),
-    "Race": ("L versus M", 3),
+    "Curves": ("L versus M", 3),
 }
-"""What each page says, and how many plots it has, once it is whole."""
+"""What each page, or each layout of the Race page, says and how many plots it has, once it is whole."""
+SLIDE = """async (slider, text) => {
+  for (let stop = 0; stop <= slider.max; stop++) {
+    slider.value = stop
+    slider.dispatchEvent(new Event("input"))
+    await Promise.resolve().then()
+    if (slider.ariaValueText === text) return
+  }
+  throw new Error(`No stop is ${text}`)
+}"""
+TABS = ("Race", "Lessons", "Data", "Methods", "Share")
 MISFITS = """(root) => {
   const found = [], edge = root.getBoundingClientRect().right
   if (document.documentElement.scrollWidth > innerWidth) found.push("the window scrolls sideways")
@@ -140,7 +155,7 @@ def jupyterlab(folder, cells, env=None):
 class Tab:
     """A page that can reach only this machine, and that remembers every error and every attempt to leave."""
 
-    def __init__(self, browser, url, width=1366, height=768, ready=".status-line b", **options):
+    def __init__(self, browser, url, width=1366, height=768, ready=".status-line b, .report li", **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = page = self.context.new_page()
         self.problems = []
@@ -156,12 +171,27 @@ class Tab:
         route.abort()
 
     def press(self, label):
+        self.answered()  # an answer may move the button
         self.page.get_by_role("button", name=label, exact=True).locator("visible=true").first.click()
 
     def field(self, label):
-        return self.page.locator(
-            f':is(.field, .bk-input-group):has(label:text-is("{label}")) :is(input, select):visible'
-        ).first
+        """It is unfolded if need be."""
+        selector, fold = (
+            f'.field:has(label:text-is("{label}")) :is(input, select)',
+            "[data-folds=more][aria-expanded=false]",
+        )
+        found = self.page.locator(f"{selector}:visible").first
+        if not found.count() and self.page.locator(f"[data-name=more] {selector}").count():
+            self.page.locator(fold).evaluate_all("(all) => all.forEach((fold) => fold.click())")
+        return found
+
+    def slide(self, label, text):
+        """Move a slider to the stop that is shown so, as a drag does."""
+        self.field(label).evaluate(SLIDE, text)
+
+    def path(self, label):
+        """The points of a racer's line on the picture."""
+        return self.page.locator(".drawn:visible").first.evaluate(PICTURE, label)
 
     def choose(self, label, option):
         self.field(label).select_option(label=option)
@@ -179,13 +209,15 @@ class Tab:
 
     def _let_it_draw(self):
         """A new figure follows its page's text after a moment."""
-        places, figures = (self.page.locator(f"{part}:visible") for part in (".plot .canvas", ".plot .bk-Figure"))
+        places, figures = (self.page.locator(f"{part}:visible") for part in (".plot .slot.canvas", ".plot .bk-Figure"))
         self.until(lambda: places.count() == figures.count())
 
     def visit(self, name):
         """Go to a page, and wait until it is whole."""
         words, plots = PAGES[name]
-        self.page.locator("nav").get_by_text(name, exact=True).click()
+        self.page.locator("nav").get_by_text(name if name in TABS else "Race", exact=True).click()
+        if name not in TABS:
+            self.page.locator(".layouts:visible").get_by_text(name, exact=True).click()
         self.see(words)
         self.until(lambda: name != "Methods" or self.page.locator(".rule svg").count())
         self.until(lambda: self.page.locator(".bk-Figure:visible").count() == plots)
@@ -201,7 +233,8 @@ class Tab:
         return next((curves for name, curves in self.page.evaluate(PLOTS).items() if name.startswith(title)), {})
 
     def statuses(self):
-        return self.page.locator(".results:visible td.status").all_inner_texts()
+        said = "(all) => all.map((each) => each.dataset.status ?? each.textContent)"
+        return self.page.locator(".results:visible td.status, .report:visible li").evaluate_all(said)
 
     def until(self, condition, seconds=PATIENCE):
         deadline = time.monotonic() + seconds
@@ -224,7 +257,7 @@ class Tab:
     def finish(self):
         """Wait for the race to end, and return each racer's status."""
         self.answered()  # or the table might still be that of the race before
-        racing = self.page.locator("[data-id=stop]:enabled:visible")
+        racing = self.page.locator("[data-racing]:visible")
         self.until(lambda: not racing.count() and (now := self.statuses()) and not UNFINISHED & set(now))
         self._let_it_draw()
         return self.statuses()

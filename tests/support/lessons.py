@@ -1,12 +1,12 @@
 """The built-in lessons, their sentences, and their races."""
 
 import functools
-import itertools
 import json
 import re
 
+from explorer.pages import exported
 from explorer.race.local import whole_race
-from explorer.setup import recipe, sliders
+from explorer.setup import recipe
 from explorer.setup.settings import checked
 from explorer.teaching import lesson
 
@@ -49,11 +49,5 @@ def sentences(*prose):
 
 
 def slider_settings(place):
-    """The changes at every combination of the stops of a step's sliders. With several sliders, at fewer stops."""
-    values = place.settings
-    found = [each for control in place.step.scene.controls if (each := sliders.slider(control, values))]
-    for stops in itertools.product(*(each.stops[:: 1 if len(found) == 1 else len(each.stops) // 12] for each in found)):
-        changes = {}
-        for each, stop in zip(found, stops, strict=True):
-            changes |= each.changes({**values, **changes}, stop)
-        yield changes
+    """The changes at each of the stops that an exported page offers. The app offers those and more."""
+    return (changes for _, changes in exported.positions(place, exported.sliders_of(place)))

@@ -36,6 +36,12 @@ KINDS.box = (node, ui) => {
   const attributes = {key: node.name ?? node.class.split(" ")[0], class: node.class, style: style.join(";") || null}
   const folding = node.name && {"data-name": node.name, "data-open": ui.openness(node)}
   const more = {hidden: node.hidden, "aria-label": node.label, "data-waiting": node.awaits && ui.awaits(node.awaits)}
+  Object.assign(more, {"data-reveal": node.reveal, "data-racing": node.racing})
+  const revealed = `reveal ${attributes.key}`
+  if (node.reveal && ui.memory[revealed] !== node.reveal) {
+    ui.afterwards.push(() => ui.el.querySelector(`[data-reveal="${CSS.escape(node.reveal)}"]`)?.scrollIntoView({block: "nearest"}))
+  }
+  if ("reveal" in node) ui.memory[revealed] = node.reveal
   const onclick = (event) => {
     const picked = event.target.closest("[data-pick]")
     if (picked) ui.send(node.pick, picked.dataset.pick)
@@ -65,13 +71,6 @@ KINDS.button = (node, ui) => {
 }
 
 KINDS.fold = (node, ui) => pressable(node, () => ui.fold(node.target), {key: node.target, "data-folds": node.target})
-
-/** Scrolls to a box, on a screen too small to show it beside the rest. */
-KINDS.jump = (node, ui) =>
-  pressable(node, (button) => {
-    ui.find(node.target).scrollIntoView({behavior: "smooth", block: "center"})
-    button.style.display = "none"
-  })
 
 KINDS.choice = (node, ui) => {
   const groups = new Map()
@@ -119,39 +118,20 @@ KINDS.entry = (node, ui) => {
     ui.send(node.id, event.target.value)
   }
   const plain = {type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false"}
-  return labelled(node, ui, "input", {...plain, placeholder: node.placeholder, shows: node.value, oninput, onchange})
-}
-
-const PLAY_SECONDS = 7
-
-/** Moves a slider to its end, from its start if it is there already. */
-function play(node, ui) {
-  const from = node.value < node.last ? node.value : 0
-  const began = performance.now()
-  const timer = setInterval(() => {
-    const value = Math.min(node.last, Math.round(from + (node.last * (performance.now() - began)) / (1000 * PLAY_SECONDS)))
-    if (value === node.last || !ui.el.checkVisibility()) ui.memory[node.id]()
-    ui.sendLatest(node.id, value)
-  }, 60)
-  ui.memory[node.id] = () => {
-    clearInterval(timer)
-    delete ui.memory[node.id]
-    ui.draw()
+  if (!node.submit) return labelled(node, ui, "input", {...plain, placeholder: node.placeholder, shows: node.value, oninput, onchange})
+  const onsubmit = (event) => {
+    event.preventDefault()
+    ui.send(node.id, event.target.querySelector("input").value)
   }
-  ui.draw()
+  const submit = h("button", {class: "primary"}, node.submit)
+  return h("form", {key: node.id, class: "row feet", onsubmit}, labelled(node, ui, "input", plain), submit)
 }
 
 KINDS.slider = (node, ui) => {
-  const stop = ui.memory[node.id]
-  const oninput = (event) => {
-    stop?.()
-    ui.sendLatest(node.id, Number(event.target.value))
-  }
-  const range = {type: "range", min: 0, max: node.last, "aria-valuetext": node.shown}
-  const slider = labelled(node, ui, "input", {...range, shows: `${node.value}`, oninput})
-  if (!node.playable) return slider
-  const button = pressable({id: "play", label: stop ? "Pause" : "Play", look: "primary"}, stop ?? (() => play(node, ui)))
-  return h("div", {class: "row player"}, button, slider)
+  const shown = node.texts?.[ui.asked(node.id)] ?? node.shown
+  const oninput = (event) => ui.slide(node.id, Number(event.target.value))
+  const range = {type: "range", min: 0, max: node.last, "aria-valuetext": shown}
+  return labelled({...node, shown}, ui, "input", {...range, shows: `${node.value}`, oninput})
 }
 
 const searchable = (text) => ` ${text.toLowerCase().replace(/[^\p{L}\p{N}+]+/gu, " ").trim()}`
@@ -221,6 +201,24 @@ KINDS.keys = (node, ui) => {
     if (!node.keys.includes(key)) return
     event.preventDefault()
     ui.send(node.id, key)
+  }
+  return h("span", {hidden: true})
+}
+
+/** Keeps the address bar up to date. A new place is a new entry in the history, and an edit is not. */
+KINDS.history = (node, ui) => {
+  const before = ui.memory.history
+  ui.travel = () => {
+    ui.memory.travelling = true
+    ui.send(node.id, location.search)
+  }
+  if (!ui.awaits(node.id)) {
+    const moved = before && before.place !== node.place
+    if (moved && !ui.memory.travelling) history.pushState(null, "", node.query)
+    else if (before && before.query !== node.query) history.replaceState(null, "", node.query)
+    if (moved) scrollTo(0, 0)
+    ui.memory.history = node
+    ui.memory.travelling = false
   }
   return h("span", {hidden: true})
 }

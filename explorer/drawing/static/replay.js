@@ -1,7 +1,7 @@
-// An exported lesson. Each picture holds its whole race, and playing widens the window through which the curves show.
+// An exported lesson. Each step holds its race at every stop of its sliders, so it needs no server.
 
-const STORE = "descent-explorer answers"
-const SECONDS = 5
+const ANSWERS = "descent-explorer answers"
+const REPLAY_SECONDS = 5
 
 let answers = {}
 
@@ -9,37 +9,80 @@ let answers = {}
 function remember(changes = {}) {
   answers = {...answers, ...changes}
   try {
-    answers = {...JSON.parse(localStorage.getItem(STORE)), ...answers}
-    localStorage.setItem(STORE, JSON.stringify(answers))
-  } catch {}
+    answers = {...JSON.parse(localStorage.getItem(ANSWERS)), ...answers}
+    localStorage.setItem(ANSWERS, JSON.stringify(answers))
+  } catch {
+    // The answers in memory still serve.
+  }
+}
+
+/** Draws one view of a race at this time. A plot's marks are all in its chart, and a picture has moving parts. */
+function showView(figure, chart, parts, now, over) {
+  const view = (figure.view ??= new ChartView(figure.querySelector(".drawn")))
+  const timed = parts ? [] : chart.marks.filter((mark) => mark.t || (over && mark.final))
+  chart.still ??= parts ? chart : {...chart, marks: chart.marks.filter((mark) => !(mark.t || mark.final))}
+  figure.querySelector("h3").textContent = chart.title
+  figure.querySelector(".key").innerHTML = [...chart.key, ...(parts?.key ?? [])].map((entry) => keyItem(entry)).join("")
+  figure.querySelector(".banner").textContent = parts ? divergence(parts.racers, now) : ""
+  figure.querySelector(".remark").textContent = chart.remark
+  view.parts = parts
+  view.show(chart.still, parts ? racing(parts, now) : (frame) => frame.marks(timed, now))
 }
 
 function bringToLife(section) {
-  const [form, verdict, play, slider, ending] = ["form", ".verdict", ".play", "[type=range]", ".ending"].map((name) =>
-    section.querySelector(name),
-  )
+  const find = (selector) => section.querySelector(selector)
+  const [form, verdict, play, clock, ending, controls] = ["form", ".verdict", ".play", ".clock", ".ending", ".controls"].map(find)
+  const sliders = [...section.querySelectorAll(".controls input")]
   const {key} = section.dataset
-  const {truth, within, said} = JSON.parse(section.dataset.question)
-  const clips = [...section.querySelectorAll("[id*='-racing'] [clip-path]")].map((part) => part.getAttribute("clip-path"))
-  const windows = [...new Set(clips)].map((url) => document.getElementById(url.slice(5, -1)).firstElementChild)
-  const widths = windows.map((rect) => rect.width.baseVal.value)
+  const {question, pool, races, texts} = JSON.parse(find("script").textContent)
+  const {truth, within, task} = question
   const isRight = (given) => (Array.isArray(truth) ? truth.includes(given) : Math.abs(given - truth) <= within * Math.abs(truth))
-  let timer = null
+  let timer = 0
+  let moved = false
 
-  function show() {
-    const over = slider.value === slider.max
-    windows.forEach((rect, i) => rect.setAttribute("width", (widths[i] * slider.value) / slider.max))
-    for (const part of section.querySelectorAll("[id*='-final']")) part.style.visibility = over ? "" : "hidden"
-    ending.hidden &&= !over
-    if (over) timer = clearInterval(timer)
-    play.textContent = timer ? "Pause" : "Play"
-    if (!form) return
+  function judge(race, over) {
     const given = answers[key]?.[0]
-    form.firstChild.disabled = given !== undefined || slider.value > 0 || !ending.hidden
+    if (task) {
+      if (race.done && ending.hidden) remember({[key]: [race.tried, true]})
+      ending.hidden &&= !race.done
+      verdict.innerHTML = !ending.hidden ? '<p><b class="good">Done.</b></p>' : moved ? `<p><b>Not yet.</b></p>${question.why[""]}` : ""
+      return
+    }
+    ending.hidden &&= !over
+    controls.hidden = ending.hidden
+    if (!form) return
+    form.firstChild.disabled = given !== undefined || clock.value > 0 || !ending.hidden
     if (given === undefined) return
     if (over) remember({[key]: [given, isRight(given)]})
-    const decided = `${isRight(given) ? "Right" : "Not so"}: the race says ${said}.`
-    verdict.textContent = `You said ${given}. ${ending.hidden ? "Now press Play." : decided}`
+    const why = isRight(given) ? "" : (question.why[Array.isArray(truth) ? given : given < truth ? "low" : "high"] ?? "")
+    const decided = `${isRight(given) ? "Right" : "Not so"}: the race says ${escaped(question.said)}.</p>${why}`
+    verdict.innerHTML = `<p>You said ${escaped(`${given} ${question.unit}`.trim())}. ${ending.hidden ? "Now press Play.</p>" : decided}`
+  }
+
+  function show() {
+    const over = clock.value === clock.max
+    const race = races[sliders.map((slider) => slider.value).join(" ")]
+    const racers = race.racers.map((index) => pool[index])
+    const [end, share] = [Math.max(...racers.map((racer) => racer.end)), clock.value / clock.max]
+    const now = over ? null : race.log && end > 10 ? (1 + end) ** share - 1 : share * end
+    const begun = share > 0 ? racers : racers.map((racer) => ({...racer, marks: [], ending: ""}))
+    section.querySelectorAll("figure").forEach((figure, i) => {
+      const {chart, frame} = race.views[i]
+      const own = (index) => (share > 0 ? pool[index] : {...pool[index], marks: [], ending: ""})
+      showView(figure, pool[chart], frame && {...frame, racers: frame.racers.map(own)}, now, over)
+    })
+    find(".report").innerHTML = reportItems(begun, now)
+    sliders.forEach((slider, i) => {
+      slider.previousElementSibling.textContent = slider.ariaValueText = texts[i][slider.value]
+    })
+    if (over) stop()
+    play.textContent = timer ? "Pause" : "Play"
+    judge(race, over)
+  }
+
+  function stop() {
+    clearInterval(timer)
+    timer = 0
   }
 
   form?.addEventListener("submit", (event) => {
@@ -48,13 +91,27 @@ function bringToLife(section) {
     show()
   })
   play.onclick = () => {
-    const from = slider.value === slider.max ? 0 : Number(slider.value)
+    const from = clock.value === clock.max ? 0 : Number(clock.value)
     const began = performance.now()
-    const move = () => show((slider.value = from + (slider.max * (performance.now() - began)) / (1000 * SECONDS)))
-    timer = timer ? clearInterval(timer) : setInterval(move, 40)
+    const move = () => {
+      clock.value = from + (clock.max * (performance.now() - began)) / (1000 * REPLAY_SECONDS)
+      show()
+    }
+    if (timer) stop()
+    else timer = window.setInterval(move, 40)
     move()
   }
-  slider.oninput = () => show((timer = clearInterval(timer)))
+  clock.oninput = () => {
+    stop()
+    show()
+  }
+  for (const slider of sliders) {
+    slider.oninput = () => {
+      moved = true
+      clock.value = clock.max
+      show()
+    }
+  }
   show()
 }
 
@@ -68,5 +125,6 @@ function download() {
 }
 
 remember()
+offerHelp(document.body, document.querySelector(".tip"))
 document.querySelectorAll("section[data-key]").forEach(bringToLife)
-document.querySelector(".download").onclick = download
+document.querySelector(".download").addEventListener("click", download)

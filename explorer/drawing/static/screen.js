@@ -3,9 +3,19 @@
 /** The screens that hold back a slider's last value. Each screen may load this module afresh, so the window has it. */
 const WAITING = (window.descentExplorerWaiting ??= new Set())
 
+const REST_MS = 150
+
 class Screen {
   constructor(model, el, view) {
-    Object.assign(this, {model, el, view})
+    this.model = model
+    this.el = el
+    this.view = view
+    this.tree = null
+    this.shelves = {}
+    this.moved = null // the slider whose stop the pictures show, until the server has caught up
+    this.resting = 0
+    this.onkey = null
+    this.travel = null
     this.memory = {} // for the kinds, between drawings
     this.unanswered = new Map() // each control's last value, until the server has answered
     this.queued = new Map()
@@ -28,14 +38,41 @@ class Screen {
     this.draw()
   }
 
-  /** For a slider: the values that come while the server is busy are skipped. */
-  sendLatest(id, value) {
-    if (this.unanswered.has(id)) {
-      this.queued.set(id, value)
-      WAITING.add(this)
-    } else {
-      this.send(id, value)
+  /** For a slider: the values that come while the server is busy are skipped. It may also wait for a rest. */
+  sendLatest(id, value, rest = 0) {
+    this.queued.set(id, value)
+    WAITING.add(this)
+    const rested = () => {
+      this.resting = 0
+      this.sendIfFree()
     }
+    clearTimeout(this.resting)
+    this.resting = rest && window.setTimeout(rested, rest)
+    this.sendIfFree()
+  }
+
+  sendIfFree() {
+    if (!(this.unanswered.size || this.resting || this.tree?.busy)) this.sendQueued()
+  }
+
+  /** A slider has moved. If the picture has the race at that stop, it shows it, and the server is told later. */
+  slide(id, value) {
+    const settled = !this.queued.size && !this.unanswered.size && !this.tree?.busy
+    const known = this.el.querySelector(`[data-ahead~="${CSS.escape(id)}"]`) && (settled || this.moved?.id === id)
+    this.moved = known ? {id, value} : null
+    this.sendLatest(id, value, known ? REST_MS : 0)
+    this.draw()
+  }
+
+  /** Something on one of the drawing's shelves. */
+  bulk([shelf, key]) {
+    const text = this.model.drawing[shelf]
+    if (this.shelves[shelf]?.text !== text) {
+      const [before, held] = [this.shelves[shelf]?.held ?? {}, JSON.parse(text)]
+      for (const name in held) held[name] = before[name] ?? held[name]
+      this.shelves[shelf] = {text, held}
+    }
+    return this.shelves[shelf].held[key] ?? null
   }
 
   sendQueued() {
@@ -46,10 +83,7 @@ class Screen {
   }
 
   answered() {
-    if (this.model.drawing.ticket === this.ticket) {
-      this.unanswered.clear()
-      this.sendQueued()
-    }
+    if (this.model.drawing.ticket === this.ticket) this.unanswered.clear()
     this.draw()
   }
 
@@ -72,7 +106,7 @@ class Screen {
   }
 
   asked(id) {
-    return this.unanswered.get(id)
+    return this.queued.get(id) ?? this.unanswered.get(id)
   }
 
   awaits(id) {
@@ -121,15 +155,17 @@ class Screen {
   }
 
   drawNow() {
-    const tree = JSON.parse(this.model.drawing.tree)
+    const tree = (this.tree = JSON.parse(this.model.drawing.tree))
+    const pending = this.queued.size > 0 || this.unanswered.size > 0 || Boolean(tree?.busy)
+    if (!pending) this.moved = null
     const root = this.el.getRootNode()
     const focused = root.activeElement
     const around = []
     for (let box = focused; box; box = box.parentElement) around.push(box)
-    const held = (input) => this.unanswered.has(input.dataset.id) || (input.typing && input === focused)
+    const held = (input) => this.asked(input.dataset.id) !== undefined || (input.typing && input === focused)
     this.afterwards = []
     reconcile(this.content, drawAll(tree ? [tree] : [], this), held)
-    this.content.toggleAttribute("data-unanswered", this.unanswered.size > 0)
+    this.content.toggleAttribute("data-unanswered", pending)
     this.mount()
     this.showFolds()
     for (const dialog of this.el.querySelectorAll("dialog:not([open])")) {
@@ -139,6 +175,7 @@ class Screen {
       around.find((box) => box.isConnected)?.querySelector("button, select, input")?.focus({preventScroll: true})
     }
     if (tree?.window) fitWindow()
+    if (this.queued.size) this.sendIfFree()
   }
 
   showFolds() {
@@ -167,37 +204,6 @@ class Screen {
     for (const task of this.afterwards) task()
   }
 
-  /** Help shows for a control that the keyboard reaches, and for a button or a help mark under the pointer. */
-  offerHelp() {
-    const show = (owner) => {
-      clearTimeout(this.tipTimer)
-      if (this.tip.showPopover === undefined) return
-      if (this.tip.matches(":popover-open")) this.tip.hidePopover()
-      if (!owner?.dataset.help) return
-      const open = () => {
-        if (!owner.isConnected) return
-        this.tip.textContent = owner.dataset.help
-        const {fontFamily, fontSize} = getComputedStyle(owner)
-        Object.assign(this.tip.style, {fontFamily, fontSize})
-        this.tip.showPopover()
-        const {left, top, bottom} = owner.getBoundingClientRect()
-        const {offsetWidth: width, offsetHeight: height} = this.tip
-        this.tip.style.left = `${Math.max(4, Math.min(left, document.documentElement.clientWidth - width - 4))}px`
-        this.tip.style.top = `${bottom + height + 10 < innerHeight ? bottom + 6 : top - height - 6}px`
-      }
-      this.tipTimer = setTimeout(open, owner.matches(".help") ? 0 : 600)
-    }
-    const listeners = {
-      pointerover: (event) => event.pointerType === "mouse" && show(event.target.closest("button, .help")),
-      pointerleave: (event) => event.pointerType === "mouse" && show(null),
-      click: (event) => show(event.target.closest(".help")),
-      keyup: (event) => event.key === "Tab" && show(event.target),
-      keydown: () => show(null),
-      focusout: () => show(null),
-      touchmove: () => show(null),
-    }
-    for (const [name, listener] of Object.entries(listeners)) this.el.addEventListener(name, listener, {passive: true})
-  }
 }
 
 /** The stylesheets give a child its size. Bokeh would lay out and paint every plot of every page when one changes. */
@@ -231,16 +237,19 @@ export function render({model, el, view}) {
   const screen = new Screen(model, el, view)
   Object.defineProperty(view, "layoutable_views", {value: [], configurable: true}) // each is laid out alone
   const onkey = (event) => screen.onkey?.(event)
-  model.on("drawing.tree", () => screen.draw())
+  const ontravel = () => screen.travel?.()
+  for (const name of ["tree", "backdrops", "frames", "stops"]) model.on(`drawing.${name}`, () => screen.draw())
   model.on("drawing.ticket", () => screen.answered())
   view.on_child_render("embedded", () => screen.mount())
   model.on("drawing.frame", () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame)))
   model.on("drawing.parcel", () => screen.unpack())
   model.on("resize", () => screen.showFolds())
   model.on("remove", () => document.removeEventListener("keydown", onkey))
+  model.on("remove", () => removeEventListener("popstate", ontravel))
   document.addEventListener("keydown", onkey)
+  addEventListener("popstate", ontravel)
   el.dataset.lmSuppressShortcuts = "true" // or JupyterLab would take the keys typed into a field
-  screen.offerHelp()
+  offerHelp(el, screen.tip)
   screen.drawNow()
   if (window.PyViz?.comm_manager) setTimeout(() => model.send_msg("shown")) // a notebook's kernel waits for this
 }

@@ -11,7 +11,6 @@ from explorer.drawing.formatting import escape
 from explorer.race.state import State
 from explorer.teaching import lab
 from explorer.views import lab as plots
-from explorer.views.base import Page
 from solvers.problems import offers
 
 _JOB = "The study"
@@ -21,14 +20,18 @@ _INTRODUCTION = (
 )
 
 
-class LabPage(Page):
+class LabView:
     def __init__(self, state: State) -> None:
         self._status = ""
         self._plots: list[plots.Study] = []
         self._table = ""
         self._wanted = True
         """Whether to study the problem as soon as it is ready, so that the page does not open empty."""
-        super().__init__(state)
+        self.state = state
+
+    def forget(self) -> None:
+        for plot in self._plots:
+            plot.forget()
 
     def _compute(self, heading: str, study: Callable[[], Any], show: Callable[[Any], None], **how: Any) -> None:
         def done(found: Any) -> None:
@@ -68,7 +71,7 @@ class LabPage(Page):
             "Lin, Song and Diakonikolas: Figure 1 and Table 1, computed here", lab.paper, show, share="lab paper"
         )
 
-    def content(self) -> form.Node:
+    def nodes(self) -> list[form.Child]:
         state = self.state
         ready = bool(state.preview) and not state.building
         if self._wanted and ready:
@@ -80,8 +83,7 @@ class LabPage(Page):
             form.button(*own, primary=True, disabled=busy or not ready),
             form.button(*paper, disabled=busy),
         )
-        return form.box(
-            "page",
+        return [
             form.box("row", *buttons),
             form.text(
                 f'<div role="status">{self._status}</div><span class="muted">{_INTRODUCTION}</span>',
@@ -89,7 +91,4 @@ class LabPage(Page):
             ),
             form.box("working") if busy else form.box("plots", *(plot.node() for plot in self._plots)),
             form.box("card", form.text(self._table, "figures", scrolls="Table 1")) if self._table else None,
-        )
-
-
-page = LabPage
+        ]

@@ -1,22 +1,22 @@
 """Tune: find each method's best step, as the papers do before they compare."""
 
-from functools import partial
 from typing import Any
 
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PrintfTickFormatter
 
-from explorer.controls.fields import field
 from explorer.drawing import form
 from explorer.drawing.formatting import escape, swatch
 from explorer.drawing.theme import theme
-from explorer.pages.weight import WeightStudy
 from explorer.race.labels import AXIS_LABELS
 from explorer.race.state import State
 from explorer.race.tuning import EXPONENTS, SECONDS_A_RUN, Tuning
 from explorer.setup.lineup import times
+from explorer.setup.scene import Scene
 from explorer.setup.settings import racer
-from explorer.views.base import Entry, Page, Plot, blank_figure
+from explorer.views.base import Entry, Plot, blank_figure
+from explorer.views.fields import field
 from explorer.views.live import span
+from explorer.views.weight_study import WeightStudy
 
 _JOB = "Tuning"
 _MARKERS = {"converged": "circle", "budget": "triangle", "diverged": "x"}
@@ -84,11 +84,19 @@ class TunePlot(Plot):
         self.figure.yaxis[0].ticker.ticks = [tick for tick in ticks if tick <= high]
 
 
-class TunePage(Page):
+class TuneView:
     def __init__(self, state: State) -> None:
         self._tuning: Tuning | None = None
         self._plot, self._weight, self._study = TunePlot(state), WeightStudy(state), "step"
-        super().__init__(state)
+        self.state = state
+
+    def forget(self) -> None:
+        self._plot.forget()
+        self._weight.forget()
+
+    def _switch(self, study: str) -> None:
+        self.forget()
+        self._study = study
 
     def _begin(self) -> None:
         state = self.state
@@ -123,7 +131,7 @@ class TunePage(Page):
             return next((racer(entry["method"], **{**entry["options"], "multiplier": m}) for m in same), entry)
 
         settings.assign({"methods": [tuned(entry) for entry in settings.methods]})
-        self.state.page = "Race"
+        self.state.scene = self.state.scene if self.state.lesson else Scene()
 
     def _message(self) -> str:
         tuning = self._tuning
@@ -156,14 +164,12 @@ class TunePage(Page):
             rows.append(f"<tr><td>{swatch(entrant.colour)}{escape(entrant.label)}</td>{cells}</tr>")
         return "".join(rows)
 
-    def content(self) -> form.Node:
+    def nodes(self) -> list[form.Node]:
         state, tuning = self.state, self._tuning
         studies = {"The step": "step", "The weight": "weight"}
-        switch = form.choice(
-            "What to tune", "", self._study, studies, partial(setattr, self, "_study"), kind="segments"
-        )
+        switch = form.choice("What to tune", "", self._study, studies, self._switch, kind="segments")
         if self._study == "weight":
-            return form.box("page", *self._weight.nodes(switch))
+            return self._weight.nodes(switch)
         busy = bool(tuning and not tuning.finished)
         usable = not busy and bool(tuning and tuning.rows)
         controls = form.box(
@@ -186,13 +192,9 @@ class TunePage(Page):
         headings = ("Method", "Work at the default step", "Best multiplier", "Work there", "First diverges at")
         rows = self._rows(tuning) if tuning else '<tr><td colspan="5" class="muted">Results appear here.</td></tr>'
         table = f"<table><tr>{''.join(f'<th>{name}</th>' for name in headings)}</tr>{rows}</table>"
-        return form.box(
-            "page",
+        return [
             controls,
             form.text(self._message(), "tune-status standing"),
             self._plot.node(),
             form.box("card", form.text(table, "tuned figures", scrolls="The best steps")),
-        )
-
-
-page = TunePage
+        ]
