@@ -43,6 +43,10 @@ def _note_the_race(state: State, place: Place) -> None:
         state.explained = outcome
 
 
+def _is_unanswered(state: State, place: Place) -> bool:
+    return bool(place.step.question) and place.key not in (state.answers or {}) and not state.outcome
+
+
 def _run_button(state: State, place: Place) -> form.Child:
     step = place.step
     if step.task:
@@ -57,8 +61,9 @@ def _run_button(state: State, place: Place) -> form.Child:
 
     out_of_sight = step.page != "Race" or set(step.scene.views) & set(STUDIES)
     label = "Explain" if out_of_sight else "Resume" if state.racing else "Run again" if state.explained else "Run"
-    due = not state.explained and (not step.question or place.key in (state.answers or {}))
-    return form.button(label, "", run, name="run", primary=due)
+    if _is_unanswered(state, place):
+        return form.button(label, "Run it without answering", run, name="run", look="quiet")
+    return form.button(label, "", run, name="run", primary=not state.explained)
 
 
 class Guide:
@@ -78,6 +83,7 @@ class Guide:
             "row onward",
             form.button("Back", "", back, disabled=place.index == 0),
             form.button("Next" if following else "Finish", "", onward, name="next", primary=bool(state.explained)),
+            _is_unanswered(state, place) and _run_button(state, place),
             form.button("Leave", "Keep these settings, and go on alone", leave, look="quiet"),
         )
 
@@ -96,7 +102,11 @@ class Guide:
         question = form.box(
             "card ask",
             text(heading + writer.html(step.predict), "predict"),
-            form.box("row answer", *asked(state, place, writer), _run_button(state, place)),
+            form.box(
+                "row answer",
+                *asked(state, place, writer),
+                not _is_unanswered(state, place) and _run_button(state, place),
+            ),
         )
         said = verdict(state, place, writer)
         explanation = state.explained and writer.html(step.explain) + _warning(place, state.explained)

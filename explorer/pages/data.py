@@ -127,6 +127,7 @@ class DataPage(Page):
     def _use(self) -> None:
         if self._draft and self._draft.data is not None:
             self._drafting = False
+            self.state.reset()
             self.state.use_data(self._draft.data)
             self.state.param.update(lesson=None, page="Race", scene=Scene(LAYOUTS["Fit"]))
 

@@ -104,7 +104,7 @@ class Landscape(Picture):
             key.append(chart.entry("allowed", "good", "band", alpha=0.35))
         across, up = (chart.axis(name, *window.ends(i)) for i, name in enumerate(variables(problem)[:2]))
         title = "The landscape" + ("" if problem.uses_data else f" of {written(problem)}")
-        title += ", with the penalty" if problem.penalty.formula and not len(edge) else ""
+        title += " plus the penalty" if problem.penalty.formula and not (problem.uses_data or len(edge)) else ""
         limits = [[x[0], x[-1]], [y[0], y[-1]]]
         return cls(chart.chart(title, across, up, [*marks, *stars], key=key, equal=True, limits=limits), window)
 

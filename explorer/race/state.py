@@ -74,6 +74,8 @@ class State(param.Parameterized):
         """Whether `results` will be asked for. A page needs only the curves."""
         self._builder = Builder(self.jobs, self._built)
         self._race: Race | None = None
+        self._borrowed = bool(self.lesson) or self.scene.shows_landscape
+        """Whether the settings are a lesson's or an example's, whose budget and methods would not suit other data."""
         self._kept: dict[str, Any] = {}
         """The results of the last race that was watched, while one that was run at once is on show."""
         self._progress = Progress()
@@ -123,7 +125,7 @@ class State(param.Parameterized):
 
     def load(self, values: Mapping[str, Any]) -> None:
         """Clear the race and take these settings, with the defaults for the rest."""
-        whole = checked({**defaults(), **values})
+        whole, self._borrowed = checked({**defaults(), **values}), False
         self.reset()
         self.settings.assign(whole)
 
@@ -131,10 +133,13 @@ class State(param.Parameterized):
         """Go to the Race page with these settings and this scene, as one change."""
         with param.parameterized.batch_call_watchers(self):
             self.load(values)
+            self._borrowed = "lesson" in more or scene.shows_landscape
             self.param.update({"lesson": None, "page": "Race", "scene": scene, "notice": "", "singled": "", **more})
 
     def use_data(self, data: solvers.Dataset) -> None:
         """Switch to the user's own data, with the settings that suit them."""
+        if self._borrowed:
+            self.load(presets.OPENING)
         self.own_data = data
         self.settings.assign(presets.for_upload(self.settings.to_dict(), data))
 

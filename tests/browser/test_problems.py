@@ -98,11 +98,11 @@ def test_the_lower_bound_is_drawn_once_and_frank_wolfe_shows_its_own_gap(open_ta
     drawn = f"""(column) => {FIGURES}.find((figure) => figure.name.startsWith("Primal gap")).renderers
       .filter((r) => r.visible && r.glyph.y?.field === column)
       .filter((r) => r.data_source.data[column].some(Number.isFinite)).length"""
-    for lesson, column, key in (
-        ("lower-bounds", "lower_bound", "Nesterov's lower"),
-        ("constraints", "own_gap", "its own"),
+    for query, column, key in (
+        ("dataset=nesterov-worst&loss=squared&penalty=none&methods=gd,fista", "lower_bound", "Nesterov's lower"),
+        ("penalty=l1-ball&radius=2&methods=frank-wolfe,ista", "own_gap", "its own"),
     ):
-        tab = open_tab(f"?lesson={lesson}")
+        tab = open_tab(f"?{query}&max_passes=100")
         tab.pace("Full speed")
         tab.press("Run")
         assert len(tab.finish()) > 1

@@ -10,8 +10,8 @@ from bokeh.plotting import figure
 from support.states import raced
 
 from explorer.dashboard import Dashboard
-from explorer.pages import PAGES
 from explorer.server import bokeh_patches
+from explorer.setup.scene import LAYOUTS, PAGES, Scene
 
 
 def take(patched):
@@ -34,11 +34,12 @@ def test_every_page_has_the_same_models_and_values(monkeypatch, theme):
         dashboard = Dashboard(state)
         for state.page in PAGES:
             state.wait()
+        state.param.update(page="Race", scene=Scene(("gap", "steps", "constants", *LAYOUTS["Solution"][:2])))
         document.add_root(root := dashboard.screen.get_root(document))
         found, quick = root.references(), described(root)
     assert found == root.references()
     assert quick == described(root)
-    assert sum(type(model).__name__ == "figure" for model in found) >= 13
+    assert sum(type(model).__name__ == "figure" for model in found) == 5
     state.close()
 
 

@@ -9,7 +9,6 @@ from support import cases, offered, states
 import solvers
 from explorer.cli import main
 from explorer.drawing.formatting import paragraphs
-from explorer.pages import PAGES
 from explorer.race import remote
 from explorer.setup import draft
 from explorer.setup.lineup import entrants
@@ -146,6 +145,16 @@ def test_the_race_decides_a_question(tmp_path):
         (STEP + 'choices = {a = "1 < 2", b = 3}', "is not like"),
         (STEP + 'number = "n"\nwithin = "a"', "within"),
         (STEP + "within = 1", "asks for none"),
+        (STEP + 'task = "gap[1] < 1"', "needs controls"),
+        (STEP + 'task = "gap[1] < 1"\nnumber = "n"', "A step asks for a number"),
+        (STEP + 'views = ["landscpe"]', "Did you mean 'landscape'"),
+        (STEP + "views = []", "1 to 5 views"),
+        (STEP + 'controls = ["eta[1]"]', "needs a racer with that option"),
+        (STEP + "controls = [3]", "needs a name"),
+        (STEP + 'controls = [{name = "l1", from = 2, to = 1}]', "to must be"),
+        (STEP + 'controls = [{name = "l1", from = 0, to = 1, log = true}]', "from must be"),
+        (STEP + 'choices = {a = "1 < 2", b = "2 < 1"}\nwhy.c = "No."', "answer in why"),
+        (STEP + 'why = "No."', "needs a question"),
     ],
 )
 def test_a_malformed_question_is_explained(tmp_path, text, said):
@@ -153,8 +162,7 @@ def test_a_malformed_question_is_explained(tmp_path, text, said):
         read(tmp_path, text)
 
 
-def test_a_step_may_use_any_page_and_only_format_2_has_formulas(tmp_path):
-    assert tuple(PAGES) == lesson.PAGES
+def test_format_1_has_no_formulas(tmp_path):
     assert read(tmp_path, STEP).maths and not read(tmp_path, STEP.replace("2", "1")).maths
     assert paragraphs(r"$a<b$ costs \$5", str.upper) == "<p>A<B costs $5</p>"
     assert paragraphs("$a<b$") == "<p>$a&lt;b$</p>"

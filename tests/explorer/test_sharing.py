@@ -15,10 +15,11 @@ from support.states import new, raced
 
 import explorer
 import solvers
+from explorer import navigation
 from explorer.race.labels import metric_labels
-from explorer.server import arrival
 from explorer.sharing import experiment, figures, link, script, snapshot, tables
 from explorer.teaching.papers import FIGURES
+from explorer.views import still
 
 FIXTURE = Path(__file__).with_name("version-1.descent")
 HOSTILE = "<b>x</b> \"$$\\q$$'\n.csv"
@@ -38,6 +39,7 @@ RACES = [
     {"dataset": "phase-retrieval", "loss": "phase-retrieval", "penalty": "capped-l1-max", "methods": ["aepg-spider"]},
     {"dataset": "german", "penalty": "l0", "methods": ["aepg"]},
     {"dataset": "german", "penalty": "non-negative", "methods": ["saga"]},
+    {"dataset": "two-features", "loss": "squared", "start": "point", "x0": "-2, 1", "methods": ["rcdm", "a-coder"]},
     {"loss": "eigenvalue", "rank": 3, "methods": [("optm", {"retraction": "qr"})]},
 ]
 each_race = pytest.mark.parametrize(
@@ -46,9 +48,13 @@ each_race = pytest.mark.parametrize(
 
 
 def follow(query):
-    state = arrival.opened(dict(parse_qsl(query)))
+    state = navigation.opened(dict(parse_qsl(query)))
     state.wait()
     return state
+
+
+def charts(state, views=("gap", "solution", "graph")):
+    return [still.chart_of(view, state.outcome, state.settings.to_dict()) for view in views]
 
 
 def same_curves(ours, theirs):
@@ -73,7 +79,7 @@ def test_a_link_a_script_and_a_saved_file_each_give_the_same_race(values):
     snapshot.restore(opened, experiment.parse(experiment.dump(snapshot.capture(state))))
     same_curves(opened.curves, state.curves)
     assert opened.settings.to_dict() == state.settings.to_dict()
-    assert figures.picture(opened.outcome, opened.curves, opened.settings.to_dict(), "png").startswith(b"\x89PNG")
+    assert figures.picture(opened.outcome, opened.curves, charts(opened), "pdf").startswith(b"%PDF")
     assert len(pd.read_csv(io.BytesIO(tables.solution_csv(opened.outcome)))) == state.outcome.problem.d
 
 
@@ -130,10 +136,12 @@ def uploaded(tmp_path, monkeypatch):
 
 
 def test_hostile_names_stay_text_in_every_export(uploaded):
-    outcome, curves, display = uploaded.outcome, uploaded.curves, uploaded.settings.to_dict()
+    outcome, curves, display = uploaded.outcome, uploaded.curves, charts(uploaded)
     run_script(uploaded)
     solution = pd.read_csv(io.BytesIO(tables.solution_csv(outcome)), converters={"FISTA": float})
-    assert list(solution["feature"]) == ["'=1+1", "<b>x</b>"] and list(solution["FISTA"]) == list(curves[0].x)
+    assert list(solution["feature"]) == ["'=1+1", "<b>x</b>", "intercept"] and list(solution["FISTA"]) == list(
+        curves[0].x
+    )
     traces = pd.read_csv(io.BytesIO(tables.traces_csv(outcome, curves)), converters={"gap": float})
     assert list(traces.query("method == 'A-CODER'")["gap"]) == list(curves[1].column("gap"))
     svg = figures.picture(outcome, curves, display, "svg")

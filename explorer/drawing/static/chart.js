@@ -177,6 +177,8 @@ class Frame {
   }
 
   marks(marks, now) {
+    const stars = marks.filter((mark) => mark.shape === "star").flatMap((mark) => this.places(mark, mark.x.length))
+    this.taken.push(...stars.filter(Boolean).map((place) => [...place, 22]))
     const drawn = marks.map((mark) => {
       const inside = this[mark.kind]?.(mark, this.places(mark, countAt(mark, now))) ?? ""
       return mark.name ? `<g data-mark="${escaped(mark.name)}">${inside}</g>` : inside
@@ -190,8 +192,8 @@ class Frame {
       const round = roundValues(scale.ends[0], scale.ends[1], side.log, count).map((value) => [value, tickText(value, side.log)])
       return (side.ticks.length ? side.ticks : round).map(([value, text]) => [pixel(scale.at(value)), escaped(text)])
     }
-    const across = ticks(chart.x, this.x, Math.max(3, width / (7 * em))).filter(([x]) => x >= -1 && x <= width + 1)
-    const up = ticks(chart.y, this.y, Math.max(3, height / (5 * em))).filter(([y]) => y >= -1 && y <= height + 1)
+    const across = ticks(chart.x, this.x, Math.max(6, width / (6 * em))).filter(([x]) => x >= -1 && x <= width + 1)
+    const up = ticks(chart.y, this.y, Math.max(5, height / (4 * em))).filter(([y]) => y >= -1 && y <= height + 1)
     const slanted = chart.x.ticks.some(([, text]) => text.length > 4)
     const below = ([x, text]) =>
       slanted ? `<text class="end" transform="translate(${x} ${height + em}) rotate(-45)">${text}</text>` : `<text x="${x}" y="${height + em}">${text}</text>`
