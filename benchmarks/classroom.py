@@ -49,10 +49,10 @@ def expected_rows() -> list[list[str]]:
 async def do_worst(url: str) -> Visitor:
     visitor = await Visitor().open(url)
     await visitor.seconds("run", lambda: visitor.rows)
-    visitor.press("page", "Tune")
+    visitor.press("View", "Tune")
     await visitor.until(lambda: visitor.offers("tune"))
     visitor.press("tune")
-    visitor.press("page", "Race")
+    visitor.press("View", "Curves")
     return visitor
 
 

@@ -37,18 +37,6 @@ CLICK_AND_WAIT = """async (button) => {
   return (performance.now() - began) / 1000
 }"""
 PAUSED = 'button.getRootNode().querySelector(".results").textContent.includes("paused")'
-SLIDE = f"""async (slider) => {{
-  const figure = {FIGURES}.find((figure) => figure.name.startsWith("Paths over")), seconds = []
-  const path = () => figure.renderers.find((r) => r.name === "ISTA").data_source.data
-  for (let stop = 5; stop < 85; stop += 2) {{
-    const began = performance.now(), before = path()
-    slider.value = stop
-    slider.dispatchEvent(new Event("input"))
-    while (path() === before) await new Promise((wake) => setTimeout(wake, 2))
-    seconds.push((performance.now() - began) / 1000)
-  }}
-  return seconds
-}}"""
 LARGE_APP = """
 import explorer, solvers
 data = solvers.synthetic(581_012, 54)
@@ -80,12 +68,6 @@ def in_a_browser() -> Rows:
             statistics.median(firsts),
         ]
         yield ["Pause, until the page shows it, s", "under 0.2", statistics.median(pauses)]
-        with Server(COMMAND, path="/") as server:
-            tab = Tab(browser, server.url)
-            tab.visit("Geometry")
-            slides = tab.page.locator("[data-id=correlation][type=range]").evaluate(SLIDE)
-            yield ["A geometry slider, until the paths follow: median, s", "", statistics.median(slides)]
-            tab.close()
 
 
 def wall_time(work: Callable[[], object]) -> float:

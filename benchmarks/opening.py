@@ -18,7 +18,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import begin, table
-from tests.support.browser import PAGES, QUIET_FLAGS, ROOT, Server, Tab, find_chromium, jupyterlab
+from tests.support.browser import PAGES, QUIET_FLAGS, ROOT, TABS, Server, Tab, find_chromium, jupyterlab
 
 Rows = Iterator[list[object]]
 
@@ -49,7 +49,9 @@ def page():
 pn.serve(page, address="127.0.0.1", port=int(sys.argv[1]), websocket_origin="127.0.0.1:" + sys.argv[1], show=False)
 """
 CLICK_A_TAB = """async (button, [words, plots]) => {
-  const root = button.getRootNode(), old = root.querySelector(".pages > .slot:not([hidden])")
+  let root = button.getRootNode()
+  while (!root.querySelector(".pages")) root = root.host.getRootNode()
+  const old = button.closest("nav") && root.querySelector(".pages > .slot:not([hidden])")
   const painted = () => new Promise((wake) => requestAnimationFrame(() => setTimeout(wake)))
   const whole = () => {
     const page = root.querySelector(".body:not([data-waiting]) .pages > .slot:not([hidden]) > *")?.shadowRoot
@@ -60,7 +62,7 @@ CLICK_A_TAB = """async (button, [words, plots]) => {
   }
   const began = performance.now(), since = () => (performance.now() - began) / 1000
   button.click()
-  do await painted(); while (old.checkVisibility({visibilityProperty: true}))
+  do await painted(); while (old?.checkVisibility({visibilityProperty: true}))
   const gone = since()
   while (!whole() && since() < 60) await painted()
   await painted()
@@ -101,14 +103,18 @@ def page(browser: Any, checkouts: list[Path], visits: int = 5) -> Rows:
 
 
 def tabs(browser: Any, _: list[Path], visits: int = 3) -> Rows:
-    """Each visitor's first click on each tab. The server's first visitor is apart from the later ones."""
+    """Each visitor's first click on each tab and each set of views. The server's first visitor is apart from the later ones."""
     times: dict[str, list[list[float]]] = {name: [] for name in PAGES}
     with Server(COMMAND, FOUR_RACERS, env=ALONE) as server:
         for _visit in range(visits + 1):
             tab = Tab(browser, server.url)
             _cpu(server)
             for name, whole in PAGES.items():
-                times[name].append(tab.page.locator("nav").get_by_text(name, exact=True).evaluate(CLICK_A_TAB, whole))
+                if name not in TABS and not tab.page.locator(".layouts:visible").count():
+                    tab.press("Race")
+                    _cpu(server)
+                button = tab.page.locator("nav" if name in TABS else ".layouts:visible").get_by_text(name, exact=True)
+                times[name].append(button.evaluate(CLICK_A_TAB, whole))
                 time.sleep(0.3)
             tab.close()
     yield ["A tab: until the old page has gone, slowest, s", max(gone for each in times.values() for gone, _ in each)]

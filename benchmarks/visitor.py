@@ -12,6 +12,7 @@ from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 PATIENCE = 200
+_READ = ("tree", "frame", "ticket")
 
 
 def _dicts(node: Any) -> Iterator[dict[str, Any]]:
@@ -27,6 +28,9 @@ class Visitor:
         self.rows: list[list[str]] = []
         """The cells of the results table."""
         self.status = ""
+        self.answered = True
+        """Whether the server has answered the last control that was used."""
+        self._ticket = ""
         self._screens: dict[str, str] = {}
         """The id of each screen, by that of its drawing."""
         self._trees: dict[str, str] = {}
@@ -62,7 +66,7 @@ class Visitor:
             self._socket.write_message(f"~got {self._got}") if message.startswith("~beat") else None
             return
         self._got += 1
-        if not isinstance(message, str) or not ('"tree"' in message or '"frame"' in message):
+        if not isinstance(message, str) or not any(f'"{name}"' in message for name in _READ):
             return
         content = json.loads(message)
         for model in _dicts(content) if '"attributes"' in message else ():
@@ -73,6 +77,8 @@ class Visitor:
         for event in content.get("events", ()):
             if event.get("attr") == "tree":
                 self._show(event["model"]["id"], event["new"])
+            elif event.get("attr") == "ticket":
+                self.answered = event["new"] == self._ticket
             elif event.get("attr") == "frame":
                 self._send("PATCH-DOC", {"events": [{**event, "attr": "painted"}]})
 
@@ -86,11 +92,15 @@ class Visitor:
             elif "status-line" in look:
                 self.status = json.dumps(node, ensure_ascii=False)
 
+    def has(self, text: str) -> bool:
+        return any(text in tree for tree in self._trees.values())
+
     def offers(self, control: str) -> str | None:
         return next((screen for screen, tree in self._trees.items() if f'"id":"{control}"' in tree), None)
 
     def press(self, control: str, value: Any = None) -> None:
-        data = {"type": "map", "entries": [["id", control], ["value", value], ["ticket", str(time.monotonic_ns())]]}
+        self.answered, self._ticket = False, str(time.monotonic_ns())
+        data = {"type": "map", "entries": [["id", control], ["value", value], ["ticket", self._ticket]]}
         self._event("data_event", model={"id": self._screens[self.offers(control) or ""]}, data=data)
 
     async def until(self, condition: Callable[[], object]) -> None:

@@ -45,7 +45,7 @@ def test_it_shows_the_current_data_whatever_their_source(open_tab):
     tab.press("Exam table")
     tab.see("CSV: 120 samples × 6 features")
     tab.press("Use these data")
-    tab.see("simulated-exam.csv (120 × 6)")
+    tab.see("simulated-exam.csv (120 × 6")
     tab.press("Data")
     tab.see("tutorial=evening")
     tab.press("Change how it is read")
@@ -81,7 +81,7 @@ def test_a_refused_file_is_mended_by_keyboard(open_tab):
     press("Keep 'case'")
     tab.see("CSV: 23 samples × 5 features")
     press("Use these data")
-    tab.see("passengers.csv (23 × 5)")
+    tab.see("passengers.csv (23 × 5")
 
 
 def test_it_works_by_touch_on_a_phone(open_tab):
@@ -125,7 +125,7 @@ def test_files_from_other_programs_can_be_uploaded(open_tab):
         tab.upload(f"table.{kind}", write(frame))
         tab.see(f"{name}: {rows} samples × 2 features")
     tab.press("Use these data")
-    tab.see("table.rda (11 × 2)")
+    tab.see("table.rda (11 × 2")
 
 
 def test_marks_for_missing_and_the_line_of_the_header_are_set_in_the_page(open_tab):

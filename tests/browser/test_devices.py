@@ -12,7 +12,7 @@ EIGHT = "?pace=full&max_passes=200&methods=a-coder,ada-a-coder,vr-a-coder,fista,
 EIGHT += "fista:restart~true,a-coder:multiplier~2"
 
 
-def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
+def test_a_student_finds_the_question_the_picture_and_the_verdict_in_sight_on_a_phone(open_tab):
     tab = open_tab(**PHONE)
 
     def tap(label):
@@ -20,15 +20,43 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
         assert button.bounding_box()["height"] >= 44
         button.tap()
 
+    def in_sight(selector):
+        box = tab.page.locator(selector).first.bounding_box()
+        return box and box["y"] >= -1 and box["y"] + box["height"] <= 845
+
     assert tab.page.evaluate("innerWidth") == 390
-    tap("Lessons")
-    tap("Start")
-    tab.see("Step 1 of 3")
-    tap("Next")
-    tab.see("Step 2 of 3")
+    tap("Start the first lesson")
+    tab.see("Step 1 of 5")
+    tab.until(lambda: in_sight(".choices") and in_sight(".drawn"))
+    tap("To the right")
     tap("Run")
-    assert tab.finish() == ["converged", "converged", "converged", "diverged"]
+    tab.see("Not so")
+    tab.until(lambda: in_sight(".verdict") and in_sight(".drawn"))
     assert tab.misfits() == [] and tab.smallest_type() >= 13
+    assert tab.page.locator(".drawn").bounding_box()["width"] > 350
+    tap("Next")
+    tab.see("Step 2 of 5")
+    tab.until(lambda: in_sight(".ask"))
+
+    tap("Leave")
+    tab.page.go_back()
+    tab.see("Step 2 of 5")
+
+
+def test_a_race_is_set_up_and_run_on_a_phone(open_tab):
+    tab = open_tab("?dataset=sonar", **PHONE)
+
+    def tap(label):
+        tab.page.get_by_role("button", name=label, exact=True).locator("visible=true").first.tap()
+
+    tap("Settings")
+    tab.page.locator(".field:has([data-id=dataset]) .help").tap()
+    tab.see("The samples and their targets.")
+    tab.choose("Data set", "german")
+    tab.choose("Pace", "Full speed")
+    tap("Run")
+    tab.see("german (1,000 × 24)")
+    assert len(tab.finish()) == 4
     for figure in tab.page.locator(".bk-Figure:visible").all():
         assert figure.bounding_box()["width"] > 350 and figure.bounding_box()["height"] >= 200
 
@@ -39,21 +67,6 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
         point = {"x": 200, "y": box["y"] + box["height"] - 60 - 25 * step}
         fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point] * (kind != "touchEnd")})
     tab.until(lambda: tab.page.evaluate("scrollY") > before + 100)  # a drag across a plot scrolls the page
-    # A tap while the page still glides would only stop it.
-    tab.until(lambda: tab.page.evaluate("new Promise((done) => setTimeout((y) => done(y === scrollY), 400, scrollY))"))
-    tap("Read the explanation")
-    explanation = tab.page.get_by_text("1.85/M wins")
-    tab.until(lambda: 0 < explanation.bounding_box()["y"] < 600)
-
-    tap("Leave")
-    tap("Settings")
-    tab.page.locator(".field:has([data-id=dataset]) .help").tap()
-    tab.see("The samples and their targets.")
-    tab.choose("Data set", "german")
-    tab.choose("Pace", "Full speed")
-    tap("Run")
-    tab.see("german (1,000 × 24)")
-    assert len(tab.finish()) == 4
     for name in PAGES:
         tab.visit(name)
         assert tab.misfits() == [], name
@@ -62,10 +75,10 @@ def test_a_student_follows_a_lesson_and_runs_a_race_on_a_phone(open_tab):
 def test_settings_opened_before_the_server_has_answered_stay_open(open_tab):
     tab = open_tab("?page=Lessons", ready="text=The papers' experiments", **PHONE)
     tab.press("Start")
-    tab.see("Step 1 of 3")
+    tab.see("Step 1 of 5")
     press_both = "(leave) => [leave, leave.getRootNode().querySelector('[data-folds=settings]')].map((b) => b.click())"
     tab.page.get_by_role("button", name="Leave", exact=True).evaluate(press_both)
-    tab.page.get_by_text("Step 1 of 3").wait_for(state="detached")
+    tab.page.get_by_text("Step 1 of 5").wait_for(state="detached")
     assert tab.page.locator("[data-id=dataset]").is_visible()
 
 
@@ -76,6 +89,7 @@ def test_axe_finds_no_serious_fault_on_any_page(open_tab):
         found = Axe().run(tab.page).response["violations"]
         return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
 
+    assert faults() == []
     tab.press("Run")
     tab.finish()
     tab.press("Options")
@@ -89,12 +103,16 @@ def test_axe_finds_no_serious_fault_on_any_page(open_tab):
             tab.upload("marks.csv", b"a,b,label\n1,2,x\n3,4,y\n5,1,x\n")
             tab.see("3 samples")
         assert faults() == [], name
+    tab.visit("Landscape")
+    tab.choose("Example", "A bowl")
+    tab.see("arrived after")
+    assert faults() == []
     tab.visit("Lessons")
     tab.press("Start")
     tab.press("Dark")
     tab.press("Present")
     tab.press("Run")
-    tab.see("Explain")
+    tab.see("Run again")
     assert faults() == []
     tab.press("QR code")
     tab.see("Only this computer")
@@ -138,7 +156,7 @@ def test_a_race_is_set_up_run_and_zoomed_by_keyboard_alone(open_tab):
     tab.see("Share a link")
 
 
-def test_a_mouse_zooms_a_plot_and_saves_it_with_its_key(open_tab):
+def test_a_mouse_zooms_a_plot_and_saves_it_at_print_quality(open_tab):
     tab = open_tab("?methods=fista&pace=full&max_passes=100")
     tab.press("Run")
     tab.finish()
@@ -149,9 +167,9 @@ def test_a_mouse_zooms_a_plot_and_saves_it_with_its_key(open_tab):
     tab.until(lambda: tab.x_range("Primal gap")[0] > 10)
     tab.press("Undo the zoom: Primal gap")
     tab.until(lambda: tab.x_range("Primal gap") == whole)
-    picture = Image.open(io.BytesIO(tab.download("Save as a picture: Primal gap"))).convert("RGB")
-    key, curves = picture.crop((0, 0, 60, 45)), picture.crop((0, 70, *picture.size))
-    assert all((0xCC, 0x79, 0xA7) in [colour for _, colour in part.getcolors(10**6)] for part in (key, curves))
+    picture = Image.open(io.BytesIO(tab.download("Save as a picture: Primal gap")))
+    assert picture.width >= 2100 and picture.info["dpi"] == pytest.approx((300, 300), abs=0.1)
+    assert (0xCC, 0x79, 0xA7) in [colour for _, colour in picture.convert("RGB").getcolors(10**6)]
 
 
 def test_eight_racers_fit_a_projector_and_the_qr_code_holds_the_link(open_tab):
@@ -210,7 +228,7 @@ def test_every_plot_fills_its_place_even_if_that_changed_while_its_page_was_hidd
     for width, height in ((900, 700), (1600, 900)):
         tab.page.set_viewport_size({"width": width, "height": height})
         settles(4)
-    tab.visit("Race")
+    tab.visit("Curves")
     settles(3)
     tab.press("Settings")
     tab.page.locator("aside").wait_for(state="hidden")

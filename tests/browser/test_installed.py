@@ -16,7 +16,7 @@ def test_the_wheel_serves_from_anywhere_and_says_that_it_is_compiling(browser, t
     command = ["-m", "explorer", "--no-browser", "--port={port}"]
     with Server(command, "/?lesson=acceleration", tmp_path, environment) as server:
         tab = Tab(browser, server.url)
-        tab.see("Step 1 of 2")
+        tab.see("Step 1 of 4")
         tab.page.goto(server.url.partition("?")[0] + "?methods=fista&tol=0&max_passes=50&pace=full")  # needs no F*
         tab.press("Run")
         tab.see("Compiling the solvers")

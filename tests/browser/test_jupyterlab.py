@@ -38,7 +38,7 @@ def test_a_plot_streams_inline_and_the_kernel_stays_free(browser, tmp_path):
                 tab.execute(2)
                 tab.see("phases: ['running'] timers: 1")
             tab.press("Stop")
-            tab.field("Moment").wait_for()
+            tab.field("Rewind").wait_for()
             if run == 0:
                 tab.execute(3)
                 tab.see("handed back: stopped")

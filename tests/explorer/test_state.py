@@ -62,6 +62,7 @@ def test_the_first_frame_of_a_race_waits_for_a_curve(monkeypatch):
 def test_a_diverging_run_ends_alone_with_a_hint():
     state = new(methods=[("ista", {"multiplier": 3}), "ista"], loss="squared", penalty="none")
     state.use_data(solvers.Dataset([[1.0]], [1.0]))
+    state.settings.assign({"intercept": False, "scaling": "none", "held_out": 0.0})
     wild, tame = raced(state).curves
     assert (wild.status, tame.status) == ("diverged", "converged")
     assert "step is too large" in wild.message and tame.x == pytest.approx([1])
@@ -136,7 +137,7 @@ def test_closed_pages_leave_no_work_timer_or_memory():
     states = [new(methods=["fista", "rcdm"], **ENDLESS) for _ in range(20)]
     for state in states:
         state.run()
-    races = [state._race._race for state in states]
+    races = [state._race._scheduler for state in states]
     for state in states:
         state.close()
     until(state, lambda races=races: all(race.finished for race in races))

@@ -14,7 +14,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 150
+PATIENCE = float(os.environ.get("DESCENT_TEST_PATIENCE", 150))
 UNFINISHED = {"waiting", "running", "paused"}
 QUIET_FLAGS = [
     "--disable-gpu",
