@@ -28,9 +28,27 @@
   class ResumableSocket extends EventTarget {
     constructor(url, protocols) {
       super()
-      Object.assign(this, {url: url.split("?")[0], protocols, readyState: Socket.CONNECTING})
-      Object.assign(this, {plainUrl: this.url.replace(/^ws/, "http"), secret: null, settings: "", over: false})
-      Object.assign(this, {kept: [], counted: 0, got: 0, failures: 0, strangers: 0, patience: PATIENCE_MS})
+      this.url = url.split("?")[0]
+      this.plainUrl = this.url.replace(/^ws/, "http")
+      this.protocols = protocols
+      /** @type {number} */
+      this.readyState = Socket.CONNECTING
+      /** @type {string | null} */
+      this.secret = null
+      this.settings = ""
+      this.over = false
+      this.greeted = false
+      this.kept = []
+      this.counted = 0
+      this.got = 0
+      this.failures = 0
+      this.strangers = 0
+      this.patience = PATIENCE_MS
+      // Bokeh sets these two.
+      /** @type {(() => void) | null} */
+      this.onopen = null
+      /** @type {((event: {data: string | ArrayBuffer}) => void) | null} */
+      this.onmessage = null
       this.dial()
       setInterval(() => this.watch(), 1000)
       addEventListener("offline", () => this.watch(PATIENCE_MS / 2))

@@ -1,4 +1,5 @@
 // Draws the charts of explorer/drawing/chart.py as SVG. The page and the exported lessons both use it.
+/* exported ChartView, divergence, escaped, keyItem, racing, reportItems */
 
 const CHART_DASHES = {solid: "none", dashed: "7 5", dotted: "2 5"}
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -102,6 +103,7 @@ class Frame {
     this.height = h
     this.x = new Scale(ends(0, chart.x), chart.x.log, 0, w)
     this.y = new Scale(ends(1, chart.y), chart.y.log, h, 0)
+    /** @type {[number, number, number, number]} */
     this.around = [-30, -30, w + 30, h + 30]
   }
 
@@ -217,7 +219,8 @@ class ChartView {
     this.zoom = {factor: 1, shift: [0, 0]}
     this.chart = null
     this.frame = null
-    this.moving = (_frame) => ""
+    /** @type {(frame: Frame) => string} */
+    this.moving = () => ""
     new ResizeObserver(() => this.draw(true)).observe(element)
   }
 

@@ -1,5 +1,8 @@
 // How each kind of node in explorer/drawing/form.py is drawn. `ui` is the screen that it is on: see screen.js.
+/* global classes, h, ownAddress, typesetter */
+/* exported drawAll, KINDS, labelled, pressable */
 
+/** @type {Record<string, (node: Record<string, any>, ui: Screen) => Element>} */
 const KINDS = {}
 
 const drawAll = (nodes, ui) => nodes.map((node) => KINDS[node.kind](node, ui))

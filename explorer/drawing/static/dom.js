@@ -1,4 +1,5 @@
 // Making elements, and changing the ones on show to match without losing their focus or their scrolling.
+/* exported classes, h, reconcile */
 
 /** An element. `key` says which one it replaces, `shows` is its value, and `opaque` leaves its children alone. */
 function h(tag, attributes = {}, ...children) {

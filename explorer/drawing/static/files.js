@@ -1,4 +1,6 @@
 // Links and files, into and out of the browser.
+/* global h, KINDS, labelled, pressable */
+/* exported decoded, ownAddress, saveBlob */
 
 const PIECE_BYTES = 2 ** 21
 
@@ -47,7 +49,8 @@ KINDS.upload = (node, ui) => {
     const reader = new FileReader()
     reader.onloadend = () => {
       if (ui.memory[node.id] !== upload) return
-      ui.send(node.id, {number: upload.number, offset, text: (reader.result ?? "").split(",").pop()})
+      const address = typeof reader.result === "string" ? reader.result : ""
+      ui.send(node.id, {number: upload.number, offset, text: address.split(",").pop()})
     }
     reader.readAsDataURL(upload.file.slice(offset, offset + PIECE_BYTES))
   }
@@ -90,7 +93,9 @@ KINDS.memory = (node, ui) => {
       const merged = JSON.stringify({...JSON.parse(kept), ...JSON.parse(node.keep)})
       localStorage.setItem(STORE, node.keep === "{}" && before ? "{}" : merged)
     }
-  } catch {} // storage is switched off, or holds something else
+  } catch {
+    // Storage is switched off, or holds something else.
+  }
   if (!node.keep && before === undefined) ui.afterwards.push(() => ui.send(node.id, kept))
   return h("span", {hidden: true})
 }

@@ -1,6 +1,8 @@
 // Formulas, by the MathJax that comes with Bokeh. It needs no fonts, but it is large, so it is loaded when first needed.
+/* exported typesetter */
 
 const formulas = new Map()
+/** @type {ReturnType<typeof findMathJax>} */
 let mathjax = null
 let loading = null
 

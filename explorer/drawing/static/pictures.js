@@ -1,4 +1,5 @@
 // The pictures of explorer/views/picture.py. While a slider moves, they are drawn from races that were run ahead.
+/* global card, ChartView, classes, divergence, h, KEY_STEPS, KINDS, racing, reportItems */
 
 /** The racers at the stop to which a slider has been moved, if the server has yet to catch up with it. */
 function racersAhead(node, ui) {

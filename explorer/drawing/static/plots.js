@@ -1,4 +1,6 @@
 // A Bokeh figure under its title and key. These are HTML, so they wrap, cover no curve, and can be read aloud.
+/* global classes, drawAll, h, keyItem, KINDS, pressable */
+/* exported card, KEY_STEPS */
 
 const ICONS = {
   reset: "M3 3V8H8M3.5 8A6 6 0 1 1 4 13",

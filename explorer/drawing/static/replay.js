@@ -1,4 +1,5 @@
 // An exported lesson. Each step holds its race at every stop of its sliders, so it needs no server.
+/* global ChartView, divergence, escaped, keyItem, offerHelp, racing, reportItems */
 
 const ANSWERS = "descent-explorer answers"
 const REPLAY_SECONDS = 5

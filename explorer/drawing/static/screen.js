@@ -1,4 +1,5 @@
 // The browser's half of explorer/drawing/screen.py: it draws the tree, and reports what the user does.
+/* global decoded, drawAll, h, offerHelp, reconcile, saveBlob */
 
 /** The screens that hold back a slider's last value. Each screen may load this module afresh, so the window has it. */
 const WAITING = (window.descentExplorerWaiting ??= new Set())

@@ -1,4 +1,5 @@
 // Help beside a control, or the meaning of a term. The page and the exported lessons both use it.
+/* exported offerHelp */
 
 /** Help shows for a control that the keyboard reaches, for a button under the pointer, and for a term that is tapped. */
 function offerHelp(root, tip) {
