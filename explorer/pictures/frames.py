@@ -69,7 +69,7 @@ def as_chart(backdrop: Chart, frame: Frame) -> Chart:
     """Return the whole picture as one chart, for print."""
     racers = frame["racers"]
     start = [mark for mark in frame["start"] if not (racers and mark.get("only_before"))]
-    marks = [*backdrop["marks"], *(mark for racer in racers for mark in racer["marks"]), *start]
+    marks = [*backdrop["marks"], *(mark for racer in racers for mark in racer.get("marks", ())), *start]
     named = [
         {"label": f"{each['label']} {each['ending']}".strip(), "colour": each["colour"], "shape": "line"}
         for each in racers

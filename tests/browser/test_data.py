@@ -45,7 +45,7 @@ def test_it_shows_the_current_data_whatever_their_source(open_tab):
     tab.press("Exam table")
     tab.see("CSV: 120 samples × 6 features")
     tab.press("Use these data")
-    tab.see("simulated-exam.csv (120 × 6")
+    tab.see("simulated-exam.csv (90 × 6, standardised, 30 more for testing)")
     tab.press("Data")
     tab.see("tutorial=evening")
     tab.press("Change how it is read")
@@ -81,7 +81,7 @@ def test_a_refused_file_is_mended_by_keyboard(open_tab):
     press("Keep 'case'")
     tab.see("CSV: 23 samples × 5 features")
     press("Use these data")
-    tab.see("passengers.csv (23 × 5")
+    tab.see("passengers.csv (17 × 5, standardised, 6 more for testing)")
 
 
 def test_it_works_by_touch_on_a_phone(open_tab):
@@ -109,6 +109,7 @@ def test_small_targets_from_a_parquet_file_are_mended_in_one_click(open_tab):
     tab.see("Parquet: 40 samples")
     tab.press("Use these data")
     tab.see("says next to nothing")
+    tab.visit("Curves")
     tab.press("Use a relative tolerance")
     tab.press("Run")
     assert tab.finish() == ["converged"]

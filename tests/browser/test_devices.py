@@ -16,6 +16,7 @@ def test_a_student_finds_the_question_the_picture_and_the_verdict_in_sight_on_a_
     tab = open_tab(**PHONE)
 
     def tap(label):
+        tab.answered()
         button = tab.page.get_by_role("button", name=label, exact=True).locator("visible=true").first
         assert button.bounding_box()["height"] >= 44
         button.tap()
@@ -79,7 +80,7 @@ def test_settings_opened_before_the_server_has_answered_stay_open(open_tab):
     press_both = "(leave) => [leave, leave.getRootNode().querySelector('[data-folds=settings]')].map((b) => b.click())"
     tab.page.get_by_role("button", name="Leave", exact=True).evaluate(press_both)
     tab.page.get_by_text("Step 1 of 5").wait_for(state="detached")
-    assert tab.page.locator("[data-id=dataset]").is_visible()
+    assert tab.page.locator("[data-id=formula]").is_visible()
 
 
 def test_axe_finds_no_serious_fault_on_any_page(open_tab):
@@ -186,10 +187,12 @@ def test_eight_racers_fit_a_projector_and_the_qr_code_holds_the_link(open_tab):
     tab.see("Beck and Teboulle's bound")
     tab.press("QR code")
     code = tab.page.locator("dialog[open] svg").screenshot()
-    assert zxingcpp.read_barcode(Image.open(io.BytesIO(code))).text == tab.page.url
+    scanned = zxingcpp.read_barcode(Image.open(io.BytesIO(code))).text
     tab.page.keyboard.press("Escape")
     tab.page.locator("dialog").wait_for(state="detached")
     tab.see("Exit")
+    tab.press("Share")
+    assert scanned == tab.field("Link").input_value() and "a-coder:multiplier~2" in scanned
 
 
 def test_copy_works_where_there_is_no_clipboard_interface(open_tab):

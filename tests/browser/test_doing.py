@@ -9,7 +9,7 @@ def cells(tab):
 
 def test_steer_a_run_replay_it_single_a_racer_out_and_go_back(open_tab):
     tab = open_tab("?methods=ista,fista&max_passes=200")
-    tab.see("Press Run to start the race.")
+    tab.see("New to optimisation?")
     tab.page.get_by_role("button", name="Step", exact=True).hover()
     (tip := tab.page.locator(".tip:popover-open")).wait_for()
     for count in "123":
@@ -63,7 +63,7 @@ def test_held_out_error_and_a_click_on_the_path(open_tab):
     tab.press("The weight")
     tab.press("Find the path")
     tab.see("No duality gap on the path is above")
-    tab.see("least: ")
+    tab.see("Use the best weight")
     tab.page.locator(".CoefficientsPlot .canvas").click()
     assert 1e-3 < float(tab.until(lambda: (now := tab.field("λ₁").input_value()) != "1e-4" and now)) < 0.1
 
@@ -76,7 +76,7 @@ def test_a_test_file(open_tab):
     tab.press("Data")
     tab.upload("test.csv", b"colour,size,y\nred,4,no\nteal,1,yes\nblue,0.2,yes\n")
     tab.press("Test on them")
-    tab.see("4 × 3, 3 more for testing")
+    tab.see("4 × 3, standardised, 3 more for testing")
     tab.visit("Curves")
     tab.press("Run")
     tab.finish()

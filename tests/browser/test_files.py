@@ -20,7 +20,8 @@ def test_upload_correct_race_save_and_open_again(open_tab):
     tab.see("CSV: 5 samples × 2 features")
     tab.see("<b>x</b>")
     tab.press("Use these data")
-    tab.see("<i>marks</i>.csv (5 × 2)")
+    tab.see("<i>marks</i>.csv (5 × 2, standardised)")
+    tab.visit("Curves")
     tab.press("Run")
     assert tab.finish() == ["converged"]
     gaps = tab.column("Primal gap", "FISTA", "gap")
@@ -42,7 +43,7 @@ def test_upload_correct_race_save_and_open_again(open_tab):
     other.upload("wrong.descent", AWKWARD)
     other.see("not a saved experiment")
     other.upload("mine.descent", saved)
-    other.see("<i>marks</i>.csv (5 × 2)")
+    other.see("<i>marks</i>.csv (5 × 2, standardised)")
     other.shows(lambda: other.column("Primal gap", "FISTA", "gap"), gaps)
 
 
@@ -84,6 +85,9 @@ def test_a_large_download_comes_whole_in_its_pieces(open_tab):
     np.savez(table, X=(X := np.random.default_rng(0).random((40_000, 10))), y=X[:, 0])
     tab.upload("table.npz", table.getvalue())
     tab.press("Use these data")
+    tab.see("table.npz (30,000 × 10, standardised, 10,000 more for testing)")
+    tab.type("Test rows", "0")
+    tab.choose("Scaling", "As given")
     tab.see("table.npz (40,000 × 10)")
     tab.press("Run")
     tab.finish()

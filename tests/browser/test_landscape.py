@@ -40,7 +40,7 @@ def test_gradient_descent_diverges_in_two_actions_and_the_picture_says_so(open_t
     tab.answered()
     box = tab.field("Learning rate").bounding_box()
     tab.page.mouse.click(box["x"] + 0.9 * box["width"], box["y"] + box["height"] / 2)
-    tab.until(lambda: "diverge" in tab.page.locator(".banner").inner_text())
+    tab.until(lambda: "diverg" in tab.page.locator(".banner").inner_text())
     rate = float(tab.field("Learning rate").get_attribute("aria-valuetext"))
     assert rate > 0.5
     tab.shows(lambda: tab.path("")[1], pytest.approx([-4 * (1 - rate), 2 * (1 - 4 * rate)], rel=1e-3))

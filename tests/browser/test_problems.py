@@ -82,6 +82,9 @@ def test_one_click_mends_bad_scaling_and_a_tolerance_that_means_nothing(open_tab
     tab.upload("tiny.csv", "\n".join(["a,b,y", *rows]).encode())
     tab.see("40 samples")
     tab.press("Use these data")
+    tab.visit("Curves")
+    tab.choose("Scaling", "As given")
+    tab.see("unequal in scale")
     tab.see("says next to nothing")
     assert tab.status().count("unequal in scale") == 1
     tab.press("Standardise")

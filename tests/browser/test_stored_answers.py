@@ -18,7 +18,7 @@ def test_the_answers_of_a_release_open_whole(tab, server, path):
     tab.page.goto(server.url + "?page=Lessons")
     assert tab.download("Download my answers").decode("utf-8-sig").splitlines() == then["download"]
     key, (given, _) = next(pair for pair in stored.items() if pair[0] in asked)
-    tab.page.goto(server.url + asked[key].query)
+    tab.page.goto(f"{server.url}?{asked[key].query}")
     tab.see(f"You said {given}")
 
 

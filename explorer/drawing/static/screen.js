@@ -239,10 +239,11 @@ export function render({model, el, view}) {
   Object.defineProperty(view, "layoutable_views", {value: [], configurable: true}) // each is laid out alone
   const onkey = (event) => screen.onkey?.(event)
   const ontravel = () => screen.travel?.()
+  const acknowledge = () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame))
   for (const name of ["tree", "backdrops", "frames", "stops"]) model.on(`drawing.${name}`, () => screen.draw())
   model.on("drawing.ticket", () => screen.answered())
   view.on_child_render("embedded", () => screen.mount())
-  model.on("drawing.frame", () => requestAnimationFrame(() => (model.drawing.painted = model.drawing.frame)))
+  model.on("drawing.frame", acknowledge)
   model.on("drawing.parcel", () => screen.unpack())
   model.on("resize", () => screen.showFolds())
   model.on("remove", () => document.removeEventListener("keydown", onkey))
@@ -252,5 +253,6 @@ export function render({model, el, view}) {
   el.dataset.lmSuppressShortcuts = "true" // or JupyterLab would take the keys typed into a field
   offerHelp(el, screen.tip)
   screen.drawNow()
+  acknowledge() // until the browser has sent something, Bokeh would send the whole of a new screen with its first event
   if (window.PyViz?.comm_manager) setTimeout(() => model.send_msg("shown")) // a notebook's kernel waits for this
 }
