@@ -103,7 +103,7 @@ def page(browser: Any, checkouts: list[Path], visits: int = 5) -> Rows:
 
 
 def tabs(browser: Any, _: list[Path], visits: int = 3) -> Rows:
-    """Each visitor's first click on each tab and each set of views. The server's first visitor is apart from the later ones."""
+    """Each visitor's first click on each tab and set of views. The server's first visitor is apart."""
     times: dict[str, list[list[float]]] = {name: [] for name in PAGES}
     with Server(COMMAND, FOUR_RACERS, env=ALONE) as server:
         for _visit in range(visits + 1):

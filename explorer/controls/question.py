@@ -43,7 +43,8 @@ def asked(state: State, place: Place, writer: Writer) -> list[form.Node]:
     if not question or question.task:
         return []
     if answer := answers.get(place.key):
-        said = f"<p>You said {writer.html(question.with_unit(answer.given), 'b', terms=False)}.</p>"
+        onward = "" if state.outcome else " Now press Run."
+        said = f"<p>You said {writer.html(question.with_unit(answer.given), 'b', terms=False)}.{onward}</p>"
         return [form.text(said, "said lesson", role="status", maths="\\(" in said and place.lesson.maths)]
     if state.watched or state.explained:
         return [form.button("Answer first", "Clear the race, and ask again", partial(place.enter, state))]
@@ -90,8 +91,9 @@ def verdict(state: State, place: Place, writer: Writer) -> str:
     _commit(state, place, answer.given, right := question.is_right(answer.given, outcome))
     truth = writer.html(question.said(outcome), "b", terms=False)
     if right:
-        return f'<p><b class="good">Right</b>: the race says {truth}.</p>'
-    return f"<p><b>Not so</b>: the race says {truth}.</p>{writer.html(question.why_not(answer.given, outcome))}"
+        return f'<p><b class="good">Right.</b> The answer is {truth}.</p>'
+    why = writer.html(question.why_not(answer.given, outcome), "span")
+    return f"<p><b>Not so.</b> {why} The answer is {truth}.</p>"
 
 
 def tried_with(place: Place, outcome: Outcome) -> str:

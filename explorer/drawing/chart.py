@@ -22,6 +22,12 @@ def numbers(values: Any, digits: int = 6) -> list[float | None]:
     return [int(each) if each is not None and abs(each) < 1e9 and each.is_integer() else each for each in rounded]
 
 
+def xy(points: Any) -> tuple[Any, Any]:
+    """Return the first and the second coordinates of these points."""
+    x, y = np.transpose(points)
+    return x, y
+
+
 def text_of(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 

@@ -9,6 +9,8 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
 
+import numpy as np
+
 from explorer.controls.question import tried_with
 from explorer.drawing.chart import Chart, text_of
 from explorer.drawing.formatting import escape
@@ -138,7 +140,7 @@ def _question(place: Place, outcome: Outcome, writer: prose.Writer) -> tuple[str
     if not (question := place.step.question):
         return "", {}
     answers = ["", "low", "high", *question.choices]
-    why = {answer: writer.html(question.why.get(answer, question.why.get("", ""))) for answer in answers}
+    why = {answer: writer.html(question.why.get(answer, question.why.get("", "")), "span") for answer in answers}
     if question.task:
         return "", {"task": True, "why": why}
     buttons = [
@@ -160,9 +162,7 @@ def _step(place: Place, writer: prose.Writer) -> str:
         " ".join(map(str, at)): races.described(races.run(changes)) if changes else first
         for at, changes in positions(place, offered)
     }
-    starts = [
-        min(range(len(s.stops)), key=lambda i, s=s: abs(s.stops[i] - (s.value(own.settings) or 0))) for s in offered
-    ]  # type: ignore[misc]
+    starts = [int(np.argmin(np.abs(np.subtract(each.stops, each.value(own.settings) or 0)))) for each in offered]
     by_stops[" ".join(map(str, starts))] = first
     form, question = _question(place, own, writer)
     texts = [[f"{stop:.4g}" for stop in slider.stops] for slider in offered]

@@ -71,8 +71,9 @@ class LessonsPage(Page):
         markup = (
             f"<h2>{escape(finished.title)}: a recap</h2>{writer_for(finished).html(finished.recap or finished.summary)}"
         )
-        skipped = sum(right is None for right in _verdicts(self.state, finished).values())
-        markup += f'<p class="muted">Steps still to answer for its tick: {skipped}.</p>' if skipped else ""
+        verdicts = _verdicts(self.state, finished)
+        skipped = ", ".join(f"step {place.index + 1}" for place, right in verdicts.items() if right is None)
+        markup += f'<p class="muted">For its tick, you still have to answer {skipped}.</p>' if skipped else ""
         onward = bool(after) and form.button(
             f"Next lesson: {after[0].title}",
             "",

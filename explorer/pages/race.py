@@ -152,7 +152,7 @@ class RacePage(Page):
         return form.box(
             "page scene",
             toolbar,
-            self._buttons and self._status.node(),
+            self._buttons and self._status.node(of_the_race=not set(names) <= {*PICTURES, "summary"}),
             arena,
             (bool(offered) or bool(state.lesson)) and form.box("controls", *offered),
             {"kind": "report", **said} if reported else None,

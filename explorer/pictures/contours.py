@@ -61,12 +61,12 @@ def shaded(x: Floats, y: Floats, heights: Floats, seen: Any) -> list[Mark]:
     generator: Any = contourpy.contour_generator(x, y, ground, fill_type="OuterOffset")
     digits = 4 + max(0, math.ceil(math.log10(max(np.abs(x).max(), np.abs(y).max()) / np.ptp(x))))
     centre, areas, labels = np.array([x.mean(), y.mean()]), [], []
-    for index, level in enumerate(levels(heights[seen], ground.max())):
+    for index, level in enumerate(levels(heights[seen], float(ground.max()))):
         outlines, offsets = generator.filled(-np.inf, level)
         rings = [ring for points, at in zip(outlines, offsets, strict=True) for ring in np.split(points, at[1:-1])]
         joined = _joined([*map(_simplified, rings)])
-        areas.append(chart.area(*joined.T, "low", alpha=0.075, edge="low", digits=digits, level=level))
+        areas.append(chart.area(*chart.xy(joined), "low", alpha=0.075, edge="low", digits=digits, level=level))
         if lines := generator.lines(level):
             places = _places(lines, centre, turn=-0.15 - 0.1 * (index % 2))
-            labels.append(chart.label(f"{level:.12g}".replace("-", "−"), *places.T, "text", digits=digits))
+            labels.append(chart.label(f"{level:.12g}".replace("-", "−"), *chart.xy(places), "text", digits=digits))
     return [*reversed(areas), *labels]

@@ -106,8 +106,8 @@ class Fit(Picture):
             first = weights / np.linalg.norm(weights) if weights.any() else np.eye(1, d)[0]
             basis = np.array([first, _widest_across(data.X[rows[0]], mean, first)] if classifies else [first])
             mix = "that the best fit uses" if best is not None and best[:d].any() else "that follows the target"
-            names = [f"the mix of features {mix}", "the widest spread across it"]
-            remark = f"This is a projection of all {d:,} features."
+            names = [f"the mix of features {mix}", "a second mix, at right angles"]
+            remark = f"Each sample has {d:,} features. This projection shows two mixes of them."
         marks, key, shown = [], [], []
         for (part, held), kept in zip(parts, rows, strict=True):
             places, y = part.X[kept] @ basis.T, part.y[kept]
@@ -115,8 +115,10 @@ class Fit(Picture):
             upper = y == data.classes[-1]
             groups = [(~upper, "first_class", "circle"), (upper, "second_class", "triangle")]
             for members, colour, shape in groups if classifies else [(slice(None), "muted", "circle")]:
-                style = {"shape": shape, "size": 8, "alpha": 0.75, "hollow": held, "width": 1.5, "digits": 5}
-                marks.append(chart.dots(*points[members].T, colour, name="test" if held else "training", **style))
+                style: Any = {"shape": shape, "size": 8, "alpha": 0.75, "hollow": held, "width": 1.5, "digits": 5}
+                marks.append(
+                    chart.dots(*chart.xy(points[members]), colour, name="test" if held else "training", **style)
+                )
         if classifies:
             lower, higher = class_names(data)
             key += [chart.entry(lower, "first_class", "circle"), chart.entry(higher, "second_class", "triangle")]

@@ -72,16 +72,17 @@ def star(lowest: Sequence[Floats], name: str = "lowest point") -> tuple[list[Mar
     """Return the marks of these points, and their entry in the key."""
     if not len(lowest):
         return [], []
-    return [chart.dots(*np.transpose(lowest), "text", shape="star", size=18)], [chart.entry(name, "text", "star")]
+    return [chart.dots(*chart.xy(lowest), "text", shape="star", size=18)], [chart.entry(name, "text", "star")]
 
 
 def path(curve: Curve, iterations: Floats, times: Floats, points: Floats) -> list[Mark]:
     """Return a line through the points, with a dot at the end of each of the first iterations."""
-    ends, style = (iterations % 1 == 0) & (iterations <= MARKED), {"width": 2.4, "head": 7, "name": curve.label}
+    ends = (iterations % 1 == 0) & (iterations <= MARKED)
+    style: dict[str, Any] = {"width": 2.4, "head": 7, "name": curve.label}
     if ends[: ends.sum()].all():
-        return [chart.line(*points.T, curve.colour, t=times, dots=int(ends.sum()), **style)]
-    line = chart.line(*points.T, curve.colour, t=times, **style)
-    return [line, chart.dots(*points[ends].T, curve.colour, t=times[ends], size=7)]
+        return [chart.line(*chart.xy(points), curve.colour, t=times, dots=int(ends.sum()), **style)]
+    line = chart.line(*chart.xy(points), curve.colour, t=times, **style)
+    return [line, chart.dots(*chart.xy(points[ends]), curve.colour, t=times[ends], size=7)]
 
 
 @dataclass
@@ -100,7 +101,7 @@ class Landscape(Picture):
             )
             marks, (stars, key) = contours.shaded(x, y, heights, seen), star(lowest)
         if len(edge := _feasible(problem, window)):
-            marks.append(chart.area(*edge.T, "good", alpha=0.16, edge="good", width=2.5, name="constraints"))
+            marks.append(chart.area(*chart.xy(edge), "good", alpha=0.16, edge="good", width=2.5, name="constraints"))
             key.append(chart.entry("allowed", "good", "band", alpha=0.35))
         across, up = (chart.axis(name, *window.ends(i)) for i, name in enumerate(variables(problem)[:2]))
         title = "The landscape" + ("" if problem.uses_data else f" of {written(problem)}")
@@ -112,7 +113,9 @@ class Landscape(Picture):
         marks = path(curve, *timed(curve, axis, curve.points()))
         for name, pairs in curve.sequences.items():
             _, times, points = timed(curve, axis, pairs)
-            marks.append(chart.dots(*points.T, curve.colour, t=times, shape=_SEQUENCES[name][0], size=7, hollow=True))
+            marks.append(
+                chart.dots(*chart.xy(points), curve.colour, t=times, shape=_SEQUENCES[name][0], size=7, hollow=True)
+            )
         return marks
 
     def key(self, curves: Sequence[Curve]) -> list[dict[str, Any]]:
@@ -124,7 +127,7 @@ class Landscape(Picture):
         ]
 
     def at_the_start(self, problem: Any, start: Floats) -> list[Mark]:
-        return [chart.dots(*start, "text", size=20, hollow=True, width=3, name="start")]
+        return [chart.dots(*chart.xy([start]), "text", size=20, hollow=True, width=3, name="start")]
 
     def place_of(self, problem: Any, start: Floats) -> list[float]:
         return start.tolist()  # type: ignore[no-any-return]

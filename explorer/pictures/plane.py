@@ -44,11 +44,12 @@ class Plane(Picture):
         low, high = shadows.min(axis=0), shadows.max(axis=0)
         size, widest = int(np.clip(np.sqrt(3e7 / (problem.n + problem.d)), 15, 101)), (high - low).max()
         x, y = (low + high)[:, None] / 2 + 0.9 * widest * np.linspace(-1, 1, size)
+        origin: Floats = best.x
         u, (u_x, u_y) = problem.A @ best.x, (problem.A @ basis.T).T
 
         def excess(a: float, b: float) -> float:
             f = problem.loss.value(u + a * u_x + b * u_y, problem.y).mean()
-            return float(f + problem.g(best.x + [a, b] @ basis) - best.value)
+            return float(f + problem.g(origin + [a, b] @ basis) - best.value)
 
         marks = contours.shaded(x, y, np.array([[excess(a, b) for a in x] for b in y]), ...)
         stars, key = star([np.zeros(2)], "optimum")
@@ -66,4 +67,4 @@ class Plane(Picture):
     def moving(self, problem: Any, curve: Curve, axis: str) -> list[Mark]:
         _, times, points = timed(curve, axis, curve.points())
         shadows = (points - self.origin) @ self.basis.T
-        return [chart.line(*shadows.T, curve.colour, t=times, width=2.4, head=7, name=curve.label)]
+        return [chart.line(*chart.xy(shadows), curve.colour, t=times, width=2.4, head=7, name=curve.label)]

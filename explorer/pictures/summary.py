@@ -58,12 +58,18 @@ def summarise(problem: Any) -> Summary:
     return Summary(best.x, classifies, guess, errors(data), data._held_out and errors(data._held_out), doubt)
 
 
+def best_index(path: Path, classifies: bool) -> int:
+    """Classes are judged by the test loss, since a count of wrong labels has many ties and lucky dips."""
+    return int(np.argmin(path.held_out_loss if classifies else path.held_out_error))  # type: ignore[arg-type]
+
+
 def best_weight(path: Path, classifies: bool) -> Weight:
-    """Return the weight with the least test error. Of several, it is the largest, which gives the simplest model."""
+    """Return the weight that does best on the test rows."""
     assert path.held_out_error is not None
-    best = int(np.argmin(path.held_out_error))
+    best = best_index(path, classifies)
     l1, error = float(f"{path.l1[best]:.3g}"), error_text(path.held_out_error[best], classifies)
-    return Weight(l1, f"λ₁ = {l1:g} has the least test error, {error}")
+    how = f"loss, with {error} wrong labels" if classifies else f"error, {error}"
+    return Weight(l1, f"λ₁ = {l1:g} has the least test {how}")
 
 
 def with_weight(problem: Any, l1: float) -> dict[str, Any]:

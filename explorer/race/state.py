@@ -132,9 +132,10 @@ class State(param.Parameterized):
     def present(self, values: Mapping[str, Any], scene: Scene, **more: Any) -> None:
         """Go to the Race page with these settings and this scene, as one change."""
         with param.parameterized.batch_call_watchers(self):
+            # The scene comes first, or the old one's sliders would run the new settings and give an answer away.
+            self.param.update({"lesson": None, "page": "Race", "scene": scene, "singled": "", **more})
             self.load(values)
-            self._borrowed = "lesson" in more or scene.shows_landscape
-            self.param.update({"lesson": None, "page": "Race", "scene": scene, "notice": "", "singled": "", **more})
+            self.notice, self._borrowed = "", "lesson" in more or scene.shows_landscape
 
     def use_data(self, data: solvers.Dataset) -> None:
         """Switch to the user's own data, with the settings that suit them."""
@@ -295,9 +296,10 @@ class State(param.Parameterized):
         values, able = self.settings.to_dict(), self.ready()
         if not able:
             return
-        problem, curves, race = self.preview.problem, blank_curves(able, values), None
+        problem, curves = self.preview.problem, blank_curves(able, values)
         outcome = Outcome(values, problem, self.preview.caption, curves, known_optimum(problem))
         outcome.own_data = self.own_data if values["dataset"] == OWN_DATA else None
+        race: LocalRace | remote.RemoteRace | None = None
         # A notebook holds up nobody else, and a user's own method may not be able to leave the process.
         if not RESOURCES.shared or remote.is_light(problem, able) or not all(is_built_in(each.kind) for each in able):
             try:

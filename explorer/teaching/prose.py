@@ -47,17 +47,22 @@ class Writer:
         seen: set[str] = set()
 
         def words(part: str, bold: bool) -> str:
-            pieces, at = [], 0
+            pieces, at = list[str](), 0
             for found in self._pattern.finditer(part) if terms else ():
                 if (meaning := self._meaning(found[0])) and (bold or meaning not in seen):
                     seen.add(meaning)
                     about = f'data-help="{escape(meaning)}" aria-description="{escape(meaning)}"'
                     button = f'<button type="button" class="term" {about}>{escape(found[0])}</button>'
-                    pieces, at = [*pieces, escape(part[at : found.start()]), button], found.end()
+                    stop = mark if (mark := part[found.end() : found.end() + 1]) in ".,:;?" else ""
+                    whole = f'<span class="unbroken">{button}{stop}</span>' if stop else button
+                    pieces, at = [*pieces, escape(part[at : found.start()]), whole], found.end() + len(stop)
             return "".join([*pieces, escape(part[at:])])
 
         def plain(part: str) -> str:
             runs = re.split(r"\*\*(.+?)\*\*(?!\*)", part, flags=re.DOTALL) if self._lesson.emphasis else [part]
+            for i in range(1, len(runs), 2):  # a full stop stays with the bold word before it
+                if runs[i + 1][:1] in ".,:;?":
+                    runs[i], runs[i + 1] = runs[i] + runs[i + 1][:1], runs[i + 1][1:]
             return "".join(f"<b>{words(run, True)}</b>" if i % 2 else words(run, False) for i, run in enumerate(runs))
 
         return paragraphs(text, self._typeset, tag, plain) if text else ""

@@ -39,8 +39,9 @@ class GapPlot(LivePlot):
 
     def labels(self) -> tuple[str, str]:
         source, best = self.state.outcome or self.state.preview, self.state.outcome and self.state.outcome.optimum
-        if self.state.plain and self.metric == "gap" and not (best and best.kind == "estimate"):
-            return "The gap", "height above the lowest value"
+        if self.state.plain and self.metric == "gap":
+            estimated = best and best.kind == "estimate"
+            return "The gap to the lowest value found" if estimated else "The gap", "height above the lowest"
         return metric_labels(
             self.metric, best, bool(source) and predicts(source.problem) and source.problem.loss.classifies
         )

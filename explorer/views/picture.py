@@ -143,7 +143,8 @@ class PictureView:
                 if time.monotonic() < self._settled[1] + QUIET_SECONDS:
                     state.frames.wake()
                     continue
-                self._stops[name] = wanted, (parts := [None] * frames.PARTS)
+                parts: list[form.Bulk | None] = [None] * frames.PARTS
+                self._stops[name] = wanted, parts
                 for part in range(frames.PARTS):
                     work = partial(frames.ahead, self._picture, slider, values, state.preview.problem, part)  # type: ignore[arg-type]
                     done = partial(_keep, parts, part)

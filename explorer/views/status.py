@@ -5,6 +5,7 @@ from typing import Any
 
 from explorer.drawing import form
 from explorer.drawing.formatting import escape
+from explorer.race.outcome import Outcome
 from explorer.race.state import State
 from explorer.setup import presets, recipe
 
@@ -15,10 +16,12 @@ class StatusLine:
     def __init__(self, state: State) -> None:
         self.state = state
         self._advised: Any = None
+        self._outcome: Outcome | None = None
         self._mends: list[presets.Mend] = []
 
-    def node(self) -> form.Node:
-        state = self.state
+    def node(self, of_the_race: bool = True) -> form.Node:
+        """It describes the race on show, or else the settings, which pictures and the summary follow."""
+        state, self._outcome = self.state, self.state.outcome if of_the_race else None
         if self._advised != (key := (state.preview, state.settings.tol, state.settings.rtol)):  # they read the data
             self._advised, self._mends = key, []
             if state.preview:
@@ -40,9 +43,9 @@ class StatusLine:
 
     def _caption(self) -> str:
         state = self.state
-        source = state.outcome or state.preview
+        source = self._outcome or state.preview
         caption = f"<b>{escape(source.caption)}</b>" if source else "&nbsp;"
-        best = state.outcome.optimum if state.outcome else None
+        best = self._outcome.optimum if self._outcome else None
         if best and best.kind != "none":
             standing = f"duality gap {best.gap:.0e}" if best.kind == "certified" else _UNCERTIFIED[best.kind]
             standing = "exact to rounding" if best.kind == "certified" and best.gap == 0 else standing
@@ -50,7 +53,7 @@ class StatusLine:
         return caption
 
     def _message(self, mends: list[presets.Mend]) -> str:
-        state, outcome = self.state, self.state.outcome
+        state, outcome = self.state, self._outcome
         if state.error:
             return f'<span class="error">{escape(state.error)}</span>'
         messages = [state.notice, state.activity]

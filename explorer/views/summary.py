@@ -37,7 +37,7 @@ def _errors(summary: Summary) -> str:
         for i, name in ((1, "The best fit"), (2, f"Always guessing {summary.guess}"))
     )
     what = "Wrong labels" if summary.classifies else "Mean squared error"
-    about = "The fit never saw the test rows, so their error is the one to trust." if summary.test else ""
+    about = "The test rows were kept out of the fit, so they show how it does on new data." if summary.test else ""
     return f'<table><tr><th>{what}</th>{headings}</tr>{rows}</table><p class="muted">{escape(about)}</p>'
 
 
@@ -108,11 +108,11 @@ class SummaryView:
         settings, changes = self.state.settings, with_weight(self._of.problem, self._weight.l1)
         in_use = all(getattr(settings, name) == value for name, value in changes.items())
         said = (
-            f"The weight λ₁ pushes small coefficients to zero. Of a hundred weights, {self._weight.said}. "
-            "That figure is a little optimistic, since the same test rows chose the weight."
+            f"<h3>The regulariser's weight</h3><p>A larger weight λ₁ sets more coefficients to zero. Of a hundred, "
+            f"{escape(self._weight.said)}. That is a little optimistic, since the test rows chose it.</p>"
         )
         label, use = "This weight is in use" if in_use else "Use this weight", partial(settings.assign, changes)
-        return [form.text(escape(said), "weight"), form.button(label, "", use, name="use weight", disabled=in_use)]
+        return [form.text(said, "weight"), form.button(label, "", use, name="use weight", disabled=in_use)]
 
     def node(self) -> form.Node:
         state, settings = self.state, self.state.settings
@@ -128,8 +128,8 @@ class SummaryView:
             form.text("<h2>The fit in numbers</h2>", "title"),
             form.text(escape(self._said), "said muted", role="status"),
             form.text(errors, "errors figures"),
+            form.text(coefficients, "coefficients figures", scrolls="Coefficients"),
             *self._best_weight(),
             form.text(f'<h3>How it is fitted</h3><p class="muted">{escape(why)}</p>', "why"),
             form.box("line-of", *chosen),
-            form.text(coefficients, "coefficients figures"),
         )

@@ -9,7 +9,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Span
 
 from explorer.drawing.event_loop import on_event_loop
 from explorer.drawing.theme import theme
-from explorer.pictures.summary import best_weight
+from explorer.pictures.summary import best_index, best_weight
 from explorer.race.state import State
 from explorer.setup.lineup import PALETTE
 from explorer.views.base import Entry, Plot, blank_figure
@@ -80,6 +80,11 @@ class ErrorPlot(WeightPlot):
         self.title = "Test error"
         if self.found and errors is not None:
             figure.line(self.found.l1, errors, color=PALETTE[0], line_width=2.5)
-            figure.scatter([self.found.l1[errors.argmin()]], [errors.min()], color=PALETTE[0], size=9)
+            if classifies:
+                figure.yaxis.axis_label = "share of wrong labels, and loss"
+                figure.line(self.found.l1, self.found.held_out_loss, color=PALETTE[1], line_width=2.5)
+                self.legend[:0] = [Entry("wrong labels", PALETTE[0]), Entry("test loss", PALETTE[1])]
+            best = best_index(self.found, classifies)
+            figure.scatter([self.found.l1[best]], [errors[best]], color=PALETTE[0], size=9)
             self.legend.insert(0, Entry(best_weight(self.found, classifies).said, PALETTE[0], "circle"))
         return figure

@@ -138,6 +138,10 @@ def test_an_upload_is_fitted_and_summed_up_and_its_best_weight_used(open_tab):
     assert fitted < 25 and guessed > 35
     names = tab.page.locator(".coefficients td:first-child").all_inner_texts()
     assert set(names[:2]) == {"age", "income"} and names[2:] == ["shoe size", "intercept"]
+    tab.download("Save as a picture: The boundary between the classes")  # before any race
+    tab.pace("Full speed")
+    tab.press("Run")
+    tab.finish()
     before = tab.page.locator(".status-line b").inner_text()
     tab.press("Use this weight")
     tab.until(lambda: tab.page.locator(".status-line b").inner_text() != before)

@@ -30,7 +30,7 @@ def test_a_question_that_has_changed_can_be_answered_again(tab, server):
     tab.press("Answer")
     tab.see("You said 4")
     tab.press("Run")
-    tab.see("Right: the race says 4.")
+    tab.see("Right. The answer is 4.")
     tab.page.goto(server.url + "?page=Lessons")
     rows = tab.download("Download my answers").decode("utf-8-sig").splitlines()
     assert rows[1:] == ["step-size,1,250,wrong", "step-size (version 3),1,4,right"]

@@ -82,3 +82,11 @@ def test_a_term_can_be_tapped_only_once_it_has_been_explained_and_text_stays_tex
     text = "The **gradient** has slopes, a slope and <i>steps</i>."
     assert [writer.html(text).count('class="term"') for writer in (first, second)] == [2, 3]
     assert "<i>" not in second.html(text) and "straight uphill" in second.html(text)
+
+
+def test_the_step_after_a_task_does_not_give_its_answer_away():
+    window = Window("lesson=step-size&step=4")
+    window.act("eta", 30)
+    assert window.state.outcome
+    window.act("next")
+    assert window.state.outcome is None and window.offers("number")

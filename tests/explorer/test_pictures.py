@@ -1,6 +1,7 @@
 """The pictures of a problem show its true numbers."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from support.reference import Plain, iterates
 import solvers
 from explorer.drawing import printing
 from explorer.pictures import frames, summary
+from explorer.pictures.summary import best_weight
 from explorer.race.local import whole_race
 from explorer.setup import recipe, sliders
 from explorer.setup.playground import EXAMPLES
@@ -201,3 +203,12 @@ def test_the_summary_agrees_with_scikit_learn_and_its_trivial_predictor_sees_no_
         ]
         assert errors == pytest.approx((rows.n_samples, *misses))
     assert found.x[:3] == pytest.approx(model.coef_.ravel() * train.X.std(axis=0), rel=1e-3)
+
+
+def test_the_best_weight_for_classes_is_not_a_lucky_dip_in_the_count_of_wrong_labels():
+    path = SimpleNamespace(
+        l1=np.array([0.3, 0.1, 0.03, 0.01]),
+        held_out_error=np.array([0.08, 0.5, 0.08, 0.08]),
+        held_out_loss=np.array([0.68, 0.6, 0.3, 0.35]),
+    )
+    assert best_weight(path, classifies=True) == (0.03, "λ₁ = 0.03 has the least test loss, with 8.0% wrong labels")

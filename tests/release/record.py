@@ -116,7 +116,7 @@ def record_answers(path):
             tab.see("You said")
             if place.lesson is places[0].lesson:
                 tab.press("Run")
-                tab.see("the race says")
+                tab.see("The answer is")
             tab.page.wait_for_timeout(1000)
         tab.page.goto(f"{server.url}?page=Lessons")
         kept = {

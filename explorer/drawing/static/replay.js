@@ -46,7 +46,7 @@ function bringToLife(section) {
     if (task) {
       if (race.done && ending.hidden) remember({[key]: [race.tried, true]})
       ending.hidden &&= !race.done
-      verdict.innerHTML = !ending.hidden ? '<p><b class="good">Done.</b></p>' : moved ? `<p><b>Not yet.</b></p>${question.why[""]}` : ""
+      verdict.innerHTML = !ending.hidden ? '<p><b class="good">Done.</b></p>' : moved ? `<p><b>Not yet.</b> ${question.why[""]}</p>` : ""
       return
     }
     ending.hidden &&= !over
@@ -56,7 +56,7 @@ function bringToLife(section) {
     if (given === undefined) return
     if (over) remember({[key]: [given, isRight(given)]})
     const why = isRight(given) ? "" : (question.why[Array.isArray(truth) ? given : given < truth ? "low" : "high"] ?? "")
-    const decided = `${isRight(given) ? "Right" : "Not so"}: the race says ${escaped(question.said)}.</p>${why}`
+    const decided = `${isRight(given) ? "Right" : "Not so"}. ${why} The answer is ${escaped(question.said)}.</p>`
     verdict.innerHTML = `<p>You said ${escaped(`${given} ${question.unit}`.trim())}. ${ending.hidden ? "Now press Play.</p>" : decided}`
   }
 
