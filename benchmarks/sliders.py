@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,14 +47,14 @@ DRAG = """async (slider) => {
 async def drag(url: str, count: int, began: threading.Event, done: threading.Event) -> None:
     async def one(visitor: Visitor, stops: random.Random) -> None:
         while not done.is_set():
-            visitor.press("eta", stops.randrange(1, 100))
+            visitor.press("eta[1]", stops.randrange(1, 100))
             await asyncio.sleep(0.2)
             await visitor.until(lambda: visitor.answered and not visitor.has('"busy":true'))
         visitor.close()
 
     visitors = await asyncio.gather(*(Visitor().open(url) for _ in range(count)))
     for visitor in visitors:
-        await visitor.until(lambda visitor=visitor: visitor.offers("eta"))  # type: ignore[misc]
+        await visitor.until(partial(visitor.offers, "eta[1]"))
     began.set()
     await asyncio.gather(*(one(visitor, random.Random(seed)) for seed, visitor in enumerate(visitors)))
 

@@ -47,7 +47,7 @@ class Visitor:
         self._send("PULL-DOC-REQ", {})
         await self.until(lambda: self._trees)
         self._event("document_ready")
-        await self.until(lambda: "<b>" in self.status)
+        await self.until(lambda: "<b>" in self.status or "status-line plain" in self.status)  # which has no caption
         return self
 
     def _send(self, kind: str, content: dict[str, Any]) -> None:

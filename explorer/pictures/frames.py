@@ -26,9 +26,9 @@ Values = Mapping[str, Any]
 Frame = dict[str, Any]
 """The moving part of a picture: the `start`'s marks, and for each of the `racers` its report and its marks."""
 
-PARTS = 4
+PARTS = 8
 """A slider's stops are run in so many jobs, each short enough to be let finish when nobody wants it any more."""
-PART_SECONDS, PART_CHARACTERS = 3.0, 400_000
+PART_SECONDS, PART_CHARACTERS = 1.5, 200_000
 """What one of them may spend. The stops that are left over are drawn when the server has been asked."""
 
 

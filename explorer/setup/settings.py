@@ -141,11 +141,17 @@ class Settings(param.Parameterized):
         super().__init__(**values)
 
     def to_dict(self) -> dict[str, Any]:
-        return copy.deepcopy({name: value for name, value in self.param.values().items() if name != "name"})
+        return _values(self)
 
     def assign(self, values: Mapping[str, Any]) -> None:
         """Change several settings at once, or none of them if any is of the wrong kind."""
         self.param.update(**checked(values))
+
+
+def _values(owner: Any) -> dict[str, Any]:
+    """Return copies of an instance's values, or of the class's defaults. A page asks many times for each frame."""
+    values = {name: getattr(owner, name) for name in sorted(Settings.param) if name != "name"}
+    return values | {name: copy.deepcopy(value) for name, value in values.items() if isinstance(value, list | dict)}
 
 
 def _parameter(setting: Setting) -> Any:
@@ -173,7 +179,8 @@ _declare()
 
 
 def defaults() -> dict[str, Any]:
-    return Settings().to_dict()
+    _declare()
+    return _values(Settings)
 
 
 def stopping(values: Mapping[str, Any], max_time: float = math.inf) -> Stopping:

@@ -27,7 +27,7 @@ from explorer.sharing.link import DISPLAY
 from explorer.views.base import save_button
 
 QUIET_SECONDS = 0.4
-"""How long the settings must stand still before a slider's stops are run ahead."""
+"""How long the other settings must stand still before a slider's stops are run ahead."""
 MOST_LISTED = 200
 
 
@@ -62,7 +62,7 @@ class PictureView:
         self._drawn: Any = None
         self._start: list[float] | None = None
         self._stops: dict[str, tuple[Hashable, list[form.Bulk | None]]] = {}
-        self._settled: tuple[Any, float] = (None, 0.0)
+        self._settled: dict[str, tuple[Hashable, float]] = {}
 
     def forget(self) -> None:
         for name in self._stops:
@@ -130,8 +130,6 @@ class PictureView:
     def stops(self, offered: Sequence[sliders.Slider]) -> dict[str, list[form.Bulk]]:
         """Return, for each slider of a racer's option, the race at all its stops, once that is known."""
         state, values, found = self.state, self.state.settings.to_dict(), {}
-        if self._settled[0] != values:
-            self._settled = values, time.monotonic() if self._settled[0] else 0.0
         for slider in (each for each in offered if each.control.is_option and self._picture and state.preview):
             name, rest = slider.control.id, sliders.without(values, [slider.control])
             shown = {key: value for key, value in rest.items() if key == "axis" or key not in DISPLAY}
@@ -139,8 +137,10 @@ class PictureView:
             if name in self._stops and self._stops[name][0] != wanted:
                 self._drop_stops(name)
                 del self._stops[name]
-            if name not in self._stops and not (self.busy or state.error):
-                if time.monotonic() < self._settled[1] + QUIET_SECONDS:
+            if (before := self._settled.get(name)) is None or before[0] != wanted:
+                self._settled[name] = wanted, time.monotonic() if before else 0.0
+            if name not in self._stops and not (state.building or state.jobs.busy(self._job) or state.error):
+                if time.monotonic() < self._settled[name][1] + QUIET_SECONDS:
                     state.frames.wake()
                     continue
                 parts: list[form.Bulk | None] = [None] * frames.PARTS

@@ -28,7 +28,8 @@ MAX_A_TAB = 3
 QUICK_SECONDS = 0.5
 """Of CPU time. By the wall clock, a busy machine would start workers when it can least afford to."""
 IDLE_SECONDS = 60.0
-MAX_REMEMBERED, MAX_REMEMBERED_BYTES = 64, 2e6
+MAX_REMEMBERED, MAX_REMEMBERED_BYTES, REMEMBERED_BYTES_IN_ALL = 1000, 2e6, 64e6
+"""Of shared results. A class that drags a slider asks for hundreds of small ones."""
 
 
 def do_here(job: Job) -> None:
@@ -54,6 +55,7 @@ class Pool:
         self._running: list[Job] = []
         self._by_key: dict[Hashable, Job] = {}
         self._remembered: OrderedDict[Hashable, Job] = OrderedDict()
+        self._sizes: dict[Hashable, float] = {}
         self._processes: set[Process] = set()
         self._starting = self._idle = self._spare = 0
         self.closed = False
@@ -79,6 +81,8 @@ class Pool:
         with self._changed:
             if job := self._by_key.get(key) or self._remembered.get(key):
                 job.wanted, job.unwanted_since = job.wanted + 1, math.inf
+                if key in self._remembered:
+                    self._remembered.move_to_end(key)
                 return job
             job = Job(name, work, seconds, owner, key, at_once, rank)
             if key is not None:
@@ -102,6 +106,11 @@ class Pool:
     def _forget(self, job: Job) -> None:
         if self._by_key.get(job.key) is job:
             del self._by_key[job.key]
+
+    def _remember(self, job: Job, size: float) -> None:
+        self._remembered[job.key], self._sizes[job.key] = job, size
+        while len(self._remembered) > MAX_REMEMBERED or sum(self._sizes.values()) > REMEMBERED_BYTES_IN_ALL:
+            del self._sizes[self._remembered.popitem(last=False)[0]]
 
     def _eligible(self) -> list[Job]:
         """Those that may start, the tabs that have the fewest workers first."""
@@ -223,9 +232,7 @@ class Pool:
             else:
                 self._forget(job)
             if job.key is not None and job.done and job.error is None and size < MAX_REMEMBERED_BYTES:
-                self._remembered[job.key] = job
-                if len(self._remembered) > MAX_REMEMBERED:
-                    self._remembered.popitem(last=False)
+                self._remember(job, size)
             self._idle += 1
             self._changed.notify_all()
         return True
