@@ -170,7 +170,9 @@ class DataPage(Page):
             back = partial(
                 state.settings.assign, presets.following(state.settings.to_dict(), "dataset", state.settings.dataset)
             )
-            return [form.box("card", title, form.button("Go back to data", "Race on the last data set again", back))]
+            return [
+                form.box("card", title, form.button("Use the last data set", "Race on the last data set again", back))
+            ]
         data, source = preview.problem.data, preview.settings["dataset"]
         if data is not self._described:
             self._described, self._profile = data, None

@@ -147,7 +147,9 @@ class RacePage(Page):
             if pictures
             else {"racers": reports(state, state.curves), "now": now_of(state)}
         )
-        reported = "table" not in names and (pictures or not self._scene)
+        # Before a race, a fit has no racers on it, and a lone racer's name may hold the answer to a lesson's question.
+        premature = not state.outcome and ("summary" in names or (state.lesson and count == 1))
+        reported = "table" not in names and (pictures or not self._scene) and not premature
         toolbar = self._buttons and not state.lesson and form.box("toolbar", transport(state), layouts)
         return form.box(
             "page scene",

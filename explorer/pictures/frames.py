@@ -73,6 +73,7 @@ def as_chart(backdrop: Chart, frame: Frame) -> Chart:
     named = [
         {"label": f"{each['label']} {each['ending']}".strip(), "colour": each["colour"], "shape": "line"}
         for each in racers
+        if each.get("marks")
     ]
     return {**backdrop, "marks": marks, "key": [*named, *backdrop["key"], *frame["key"]]}
 

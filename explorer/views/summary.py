@@ -36,7 +36,7 @@ def _errors(summary: Summary) -> str:
         + "</tr>"
         for i, name in ((1, "The best fit"), (2, f"Always guessing {summary.guess}"))
     )
-    what = "Wrong labels" if summary.classifies else "Mean squared error"
+    what = "Error: wrong labels" if summary.classifies else "Mean squared error"
     about = "The test rows were kept out of the fit, so they show how it does on new data." if summary.test else ""
     return f'<table><tr><th>{what}</th>{headings}</tr>{rows}</table><p class="muted">{escape(about)}</p>'
 
@@ -58,7 +58,7 @@ def _coefficients(summary: Summary, problem: Any) -> str:
     effect = f"makes “{class_names(data)[1]}” more likely" if summary.classifies else f"raises {target_name(data)}"
     about = f"A positive one means that a larger value of the feature {effect}."
     if any(each.factors is not None for each in data._scalings):
-        about += " Each is for one standard deviation of its feature."
+        about += " Each is for one standard deviation, so a longer bar matters more."
     about += f" These are the largest {MOST_NAMED} of {d:,}." if d > MOST_NAMED else ""
     return f'<h3>Coefficients</h3><p class="muted">{escape(about)}</p><table>{"".join(rows)}</table>'
 
@@ -108,7 +108,8 @@ class SummaryView:
         settings, changes = self.state.settings, with_weight(self._of.problem, self._weight.l1)
         in_use = all(getattr(settings, name) == value for name, value in changes.items())
         said = (
-            f"<h3>The regulariser's weight</h3><p>A larger weight λ₁ sets more coefficients to zero. Of a hundred, "
+            f"<h3>The regulariser's weight</h3><p>A regulariser keeps the fit simple, which can help on new data. "
+            f"The larger its weight λ₁, the more coefficients are zero. Of a hundred weights tried, "
             f"{escape(self._weight.said)}. That is a little optimistic, since the test rows chose it.</p>"
         )
         label, use = "This weight is in use" if in_use else "Use this weight", partial(settings.assign, changes)

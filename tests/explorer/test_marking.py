@@ -89,4 +89,4 @@ def test_the_step_after_a_task_does_not_give_its_answer_away():
     window.act("eta", 30)
     assert window.state.outcome
     window.act("next")
-    assert window.state.outcome is None and window.offers("number")
+    assert window.state.outcome is None and window.offers("number") and not window.nodes("report")

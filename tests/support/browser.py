@@ -155,7 +155,7 @@ def jupyterlab(folder, cells, env=None):
 class Tab:
     """A page that can reach only this machine, and that remembers every error and every attempt to leave."""
 
-    def __init__(self, browser, url, width=1366, height=768, ready=".status-line b, .report li", **options):
+    def __init__(self, browser, url, width=1366, height=768, ready=".status-line b, .report li, .ask", **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = page = self.context.new_page()
         self.problems = []

@@ -72,7 +72,7 @@ function bringToLife(section) {
       const own = (index) => (share > 0 ? pool[index] : {...pool[index], marks: [], ending: ""})
       showView(figure, pool[chart], frame && {...frame, racers: frame.racers.map(own)}, now, over)
     })
-    find(".report").innerHTML = reportItems(begun, now)
+    find(".report").innerHTML = share > 0 || racers.length > 1 ? reportItems(begun, now) : "" // a name may hold the answer
     sliders.forEach((slider, i) => {
       slider.previousElementSibling.textContent = slider.ariaValueText = texts[i][slider.value]
     })
