@@ -179,8 +179,8 @@ class Pool:
                 _close_at_exit()
             process.wait()
             return process
-        except Exception:
-            if not self.closed:
+        except Exception as error:
+            if not (self.closed or "after interpreter shutdown" in str(error)):
                 logger.exception("A worker process could not be started")
             self._dismiss(process)
             return None

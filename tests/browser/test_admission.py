@@ -55,7 +55,7 @@ def test_no_address_lets_a_second_browser_into_a_tab(browser, command):
         first = Tab(browser, link, ready="input[type=file]")  # the server's very first visit
         first.upload("private.csv", b"a,b,label\n1,2,0\n2,1,1\n3,5,0\n")
         first.press("Use these data")
-        first.see("private.csv (3 × 2)")
+        first.see("private.csv (3 × 2, standardised)")
         token = re.findall(r'"token":\s*"([^"]+)"', first.page.content())[0]
         session = get_session_id(token)
         assert "lecture1" not in session + first.page.url
@@ -72,7 +72,7 @@ def test_no_address_lets_a_second_browser_into_a_tab(browser, command):
 
         first.press("Run")
         assert first.finish() == ["converged"]
-        first.see("private.csv (3 × 2)")
+        first.see("private.csv (3 × 2, standardised)")
         assert first.problems == [] and not faults(server)
         first.close()
 

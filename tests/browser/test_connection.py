@@ -57,7 +57,8 @@ def test_a_cut_connection_comes_back_with_the_race_the_upload_and_the_pins(brows
     tab.upload("mine.csv", b"a,b,label\n1,2,0\n2,1,1\n3,5,0\n4,1,1\n1,1,0\n")
     tab.see("5 samples")
     tab.press("Use these data")
-    tab.see("mine.csv (5 × 2)")
+    tab.see("mine.csv (5 × 2, standardised)")
+    tab.visit("Curves")
     tab.press("Run")
     assert tab.finish() == ["budget"]
     gaps = tab.until(lambda: tab.column("Primal gap", "FISTA", "gap"))  # with no tolerance, F* may come after the end
@@ -81,7 +82,7 @@ def test_a_cut_connection_comes_back_with_the_race_the_upload_and_the_pins(brows
     tab.pace("Full speed")
     assert tab.finish() == ["budget", "pinned"]
     tab.until(lambda: tab.column("Primal gap", "FISTA", "gap") == gaps)  # no point is missing, and none came twice
-    tab.see("mine.csv (5 × 2)")
+    tab.see("mine.csv (5 × 2, standardised)")
     assert unexpected(tab) == []
     tab.close()
 

@@ -47,6 +47,7 @@ def test_upload_correct_race_save_and_open_again(open_tab):
     other.shows(lambda: other.column("Primal gap", "FISTA", "gap"), gaps)
 
 
+@pytest.mark.slow
 def test_large_uploads_load_and_one_past_the_limit_is_refused(tab, tmp_path):
     tab.press("Data")
     line = ",".join(f"{value:.7f}" for value in np.linspace(0, 1, 10)).encode() + b"\n"

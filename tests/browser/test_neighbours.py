@@ -71,6 +71,9 @@ def test_another_app_keeps_its_threads_its_validation_and_its_atexit(browser, tm
         assert (tmp_path / "ended").exists() and server.process.wait() == 0
         # Bokeh 3.10 logs the messages that any app's open tab sends while the server ends.
         bokehs = ("new futures after interpreter shutdown", "assert self._session is not None")
+        # It also logs Ctrl-C, in two entries, if that falls inside any app's callback.
+        if "KeyboardInterrupt" in server.log:
+            bokehs += ("KeyboardInterrupt", "Error thrown from callback:")
         assert [each for each in faults(server) if not any(words in each for words in bokehs)] == []
         light.close()
         large.close()

@@ -102,6 +102,7 @@ def test_remedies_add_up_and_travel_in_a_script_and_a_saved_experiment(tmp_path,
         options = draft.corrected(options, next(each for each in question.remedies.values() if "na_values" in each))
     state = new(methods=["fista"], max_passes=5)
     state.use_data(data := draft.attempt("t.csv", content, options).data)
+    state.settings.scaling = "none"
     saved = experiment.dump(experiment.Experiment(state.settings.to_dict(), data, None, []))
     kept = experiment.parse(saved, LIMITS).own_data.read_options
     assert kept == {"header": 2, "missing": "drop", "na_values": ["7 b", ":"]}

@@ -54,6 +54,7 @@ def warm(filled, tmp_path):
     return shutil.copytree(filled, tmp_path / "above" / "cache")
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing_until_a_file_is_damaged_or_a_primitive_changes(tmp_path):
     shutil.copytree(ROOT / "solvers", tmp_path / "solvers")
     first, second = (solve(tmp_path / "cache", tmp_path)[0] for _ in range(2))

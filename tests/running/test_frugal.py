@@ -88,7 +88,7 @@ def test_a_second_method_uses_what_the_first_found_out(newton_steps):
 
 
 def test_every_distance_is_given_when_the_points_outgrow_their_room(monkeypatch):
-    monkeypatch.setattr(frugal, "RESOURCES", 80)
+    monkeypatch.setattr(frugal, "ROOM", 80)
     seen, problem = [], fresh()
     trace = solvers.solve(problem, "ista", callback=lambda x, _: seen.append(x)).trace
     assert len(seen) > 20
