@@ -45,7 +45,6 @@ def screenshots() -> Iterator[tuple[bytes, int]]:
             yield picture(2000 if rate == "0.52" else 400)
         tab.page.goto(server.url)
         tab.pace("Slow")  # since a screenshot takes a while
-        tab.press("More settings")
         tab.press("Run")
         tab.page.mouse.move(0, 0)
         tab.see("F* = ")
