@@ -66,6 +66,7 @@ def run(arguments: Namespace) -> None:
         secret_key=secrets.token_bytes(32),
         **_login(),
     )
+    ending.end_on_signals()  # again, since Panel 1.9 has just taken Ctrl-C for itself
     process_settings.apply()
     server.io_loop.add_callback(install, server._tornado.applications["/"], server._http, processes)
     server.start()

@@ -180,7 +180,7 @@ class Pool:
             process.wait()
             return process
         except Exception as error:
-            if not (self.closed or "after interpreter shutdown" in str(error)):
+            if not (self.closed or "shutdown" in str(error)):
                 logger.exception("A worker process could not be started")
             self._dismiss(process)
             return None
@@ -248,15 +248,14 @@ class Pool:
 
 
 _spawning = threading.RLock()
-_registered = False
 
 
 def _close_at_exit() -> None:
-    """loky waits for running jobs before `atexit` has its turn. Registering where it does, but later, comes first."""
-    global _registered
-    if not _registered:
-        _registered = True
-        getattr(threading, "_register_atexit", atexit.register)(POOL.close)
+    """loky waits for running jobs before `atexit` has its turn. Registering where it does, but later, comes first.
+
+    It may register again for each new worker, so this must too.
+    """
+    getattr(threading, "_register_atexit", atexit.register)(POOL.close)
 
 
 POOL = Pool()

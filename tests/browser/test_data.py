@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from support.files import WRITERS
 
@@ -28,6 +29,7 @@ def check_access(tab):
     assert max(cards) <= tab.page.viewport_size["width"]
 
 
+@pytest.mark.slow
 def test_it_shows_the_current_data_whatever_their_source(open_tab):
     tab = open_page(open_tab)
     for text in ("208 samples × 60 features", "Gorman and Sejnowski", "Licence: CC BY 4.0", "111 (53.4%)", "-0.727139"):

@@ -81,6 +81,7 @@ def test_a_malformed_link_gets_the_defaults_and_its_text_stays_text(open_tab):
     assert tab.field("Data set").input_value() == "sonar"
 
 
+@pytest.mark.slow
 def test_a_large_download_comes_whole_in_its_pieces(open_tab):
     tab, table = open_tab("?page=Data&methods=ista&max_passes=1", ready="text=Your own data"), io.BytesIO()
     np.savez(table, X=(X := np.random.default_rng(0).random((40_000, 10))), y=X[:, 0])

@@ -76,6 +76,7 @@ def test_nothing_is_lost_while_a_slow_browser_puts_the_output_on_show(browser, t
         tab.close()
 
 
+@pytest.mark.slow
 def test_nothing_is_squeezed_or_cut_in_a_cell_900_pixels_wide(browser, tmp_path):
     cells = [
         'import explorer\nrace = explorer.Explorer(pace="full", max_passes=100)\nrace',

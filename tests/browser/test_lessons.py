@@ -89,6 +89,7 @@ def test_on_a_projector_a_lessons_picture_has_half_of_the_screen(open_tab):
         assert box["y"] + box["height"] <= 768, part
 
 
+@pytest.mark.slow
 def test_a_lesson_whose_race_ends_before_its_optimum_is_known_is_borne_out(open_tab):
     tab = open_tab("?lesson=constraints&step=3")
     tab.press("Run")
@@ -96,6 +97,7 @@ def test_a_lesson_whose_race_ends_before_its_optimum_is_known_is_borne_out(open_
     assert tab.page.locator(".explanation p").count() and not tab.page.locator(".lesson .error").count()
 
 
+@pytest.mark.slow
 def test_a_lesson_of_an_earlier_format_is_answered_and_the_answers_kept(browser, lessons):
     with Server(env={"DESCENT_LESSONS": str(lessons)}) as server:
         tab = Tab(browser, server.url + "?lesson=mine", ready=".lesson mjx-container")

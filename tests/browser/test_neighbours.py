@@ -80,6 +80,7 @@ def test_another_app_keeps_its_threads_its_validation_and_its_atexit(browser, tm
 
 
 @pytest.mark.parametrize("served", ["by its path", "as a function"])
+@pytest.mark.slow
 def test_an_explorer_in_a_users_app_has_a_servers_limits_and_ends_with_its_tab(browser, tmp_path, served):
     if served == "by its path":
         (tmp_path / "mine.py").write_text(OWN_APP + "page().servable()")

@@ -220,6 +220,7 @@ HUGE = {
 
 
 @pytest.mark.parametrize("name", HUGE)
+@pytest.mark.slow
 def test_what_is_too_large_is_refused_before_it_is_held(capped, name):
     build, cause = HUGE[name]
     outcome = capped(name, build())

@@ -54,6 +54,7 @@ def test_a_damaged_view_is_refused(view):
     assert "could not be followed" in Window(urlencode({"page": "Geometry", "view": view})).state.notice
 
 
+@pytest.mark.slow
 def test_a_released_lesson_with_a_landscape_and_a_race_of_its_own_shows_both(tmp_path, monkeypatch):
     step = f"page = 'Geometry'\nview = '{json.dumps(HIMMELBLAU)}'\npredict = '?'\nexplain = 'So.'\nnumber = 'n'"
     (tmp_path / "mine.toml").write_text(

@@ -43,6 +43,7 @@ def test_every_offline_panel_that_a_paper_tunes_has_a_step_for_each_tuned_racer(
     ("paper", "topic", "panel"),
     [("A-CODER", "2: ridge", "sonar"), ("A-CODER", "own constants", "adult-small"), ("AEPG", "rank 20", "digits")],
 )
+@pytest.mark.slow
 def test_the_search_finds_the_stored_steps(paper, topic, panel):
     source, bench = figure(paper, topic), Bench(values := settings(paper, topic, panel), cache=None)
     for entry, stored in zip(values["methods"], TUNED[source.key(panel)], strict=True):

@@ -68,6 +68,7 @@ def test_a_second_process_compiles_nothing_until_a_file_is_damaged_or_a_primitiv
     assert solve(tmp_path / "cache", tmp_path)[0]["x"] == 0
 
 
+@pytest.mark.slow
 def test_without_a_writable_cache_it_works_with_one_notice(tmp_path):
     (tmp_path / "file").touch()
     result, log = solve(tmp_path / "file" / "cache")
@@ -134,6 +135,7 @@ def test_on_windows_a_writable_folder_outside_the_profile_is_refused(tmp_path, m
         assert cache_folders._is_safe(tmp_path) and not cache_folders._is_safe(tmp_path.parent)
 
 
+@pytest.mark.slow
 def test_without_numbas_private_names_kernels_compile_and_are_cached_in_the_public_way(tmp_path):
     script = f"""
 import numba.core.caching as caching, numba.core.codegen as codegen, numba.core.cpu as cpu
