@@ -148,6 +148,7 @@ def test_a_goodbye_reaches_its_own_process_though_its_sender_hangs_up_at_once(br
     tab.close()
 
 
+@pytest.mark.slow
 def test_after_a_restart_one_click_restores_the_settings(browser, server, proxy):
     groups = "; ".join(map(str, range(60))) + " " * 7000 + ";"  # too long for the address
     tab = Tab(browser, f"{server.url}?dataset=sonar&l2=0.25&partition=size")

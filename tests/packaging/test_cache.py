@@ -76,6 +76,7 @@ def test_without_a_writable_cache_it_works_with_one_notice(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="The stand-in for a second user is Linux's")
+@pytest.mark.slow
 def test_a_read_only_cache_is_used_and_what_it_lacks_goes_to_the_users_own(warm, tmp_path):
     def as_student(**options):
         for path in (warm, *warm.rglob("*")):
@@ -104,6 +105,7 @@ class Planted:
 
 
 @pytest.mark.parametrize("opening", ["none", "cache", "parent", "subfolder", "file"])
+@pytest.mark.slow
 def test_nothing_is_loaded_from_where_other_users_can_write(warm, tmp_path, opening):
     shutil.copytree(warm, tmp_path / "own" / "descent-explorer" / "kernels")
     index = next(warm.rglob("ista.*.nbi"))
